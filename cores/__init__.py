@@ -1,0 +1,1 @@
+"""Gateware cores. They know no board, CPU or simulator."""

@@ -1,0 +1,1 @@
+"""The C firmware, and how it is compiled."""

@@ -1,0 +1,1 @@
+"""The world around the chip: radar, ADC, flash, network, and the launcher."""

@@ -1,0 +1,1 @@
+"""The one SoC that boards and simulator share."""

@@ -1,0 +1,1 @@
+"""One module a board: pins, clocks, PHY, programmer."""
