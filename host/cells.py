@@ -1,0 +1,56 @@
+"""From the octets of a video item to its cells."""
+
+import zlib
+
+import numpy as np
+
+from literadar.host.messages import Cells, Fault, Refused
+
+# NB_CELLS can claim 64 MiB for a compressed message. This is twice what an uncompressed one can hold.
+MAX_CELLS = 1 << 20
+
+_WIRE_TYPES: dict[int, np.dtype] = {16: np.dtype(">u2"), 32: np.dtype(">u4")}
+_HOST_TYPES: dict[int, np.dtype] = {16: np.dtype(np.uint16), 32: np.dtype(np.uint32)}
+_OCTET = np.dtype(np.uint8)
+
+# The cells in each possible octet, first cell in the top bits.
+_CELLS_OF_OCTET = {
+    bits: ((np.arange(256)[:, None] >> np.arange(8 - bits, -1, -bits)) % (1 << bits)).astype(np.uint8)
+    for bits in (1, 2, 4)
+}
+
+
+def unpack(octets: bytes, bits: int, count: int, compressed: bool) -> Cells:
+    """Return the `count` cells in `octets`, which must hold exactly that many."""
+    size = (count * bits + 7) // 8
+    if compressed:
+        if count > MAX_CELLS:
+            raise Refused(Fault.COMPRESSION, f"NB_CELLS {count} is over the limit of {MAX_CELLS}")
+        octets = _inflate(octets, size)
+    elif len(octets) != size:
+        raise Refused(Fault.LENGTH, f"NB_VB is {len(octets)}, but {count} {bits}-bit cells take {size} bytes")
+
+    if bits == 8:
+        return np.frombuffer(octets, _OCTET)
+    if bits > 8:
+        return np.frombuffer(octets, _WIRE_TYPES[bits]).astype(_HOST_TYPES[bits])
+    return _CELLS_OF_OCTET[bits].take(np.frombuffer(octets, _OCTET), axis=0).ravel()[:count]
+
+
+def _inflate(stream: bytes, size: int) -> bytes:
+    inflater = zlib.decompressobj()
+    try:
+        # One byte too many proves the excess, however much more there would be.
+        octets = inflater.decompress(stream, size + 1)
+    except zlib.error as error:
+        raise Refused(Fault.COMPRESSION, f"the video is not a sound zlib stream ({error})") from None
+    if len(octets) > size:
+        raise Refused(Fault.COMPRESSION, f"the video inflates past the {size} bytes that NB_CELLS allows")
+    if not inflater.eof:
+        raise Refused(Fault.COMPRESSION, f"the zlib stream does not end within NB_VB {len(stream)}")
+    if len(octets) < size:
+        raise Refused(Fault.COMPRESSION, f"the video inflates to {len(octets)} bytes; NB_CELLS needs {size}")
+    if inflater.unused_data:
+        used = len(stream) - len(inflater.unused_data)
+        raise Refused(Fault.LENGTH, f"NB_VB is {len(stream)}, but the zlib stream takes {used} bytes")
+    return octets

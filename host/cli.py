@@ -1,0 +1,64 @@
+"""The `literadar` command. Each subcommand is imported only when it is run."""
+
+import errno
+import importlib
+from typing import Any
+
+import click
+
+# The module that defines each command, and its line in the help.
+COMMANDS = {
+    "demo": ("literadar.sim.cli", "Run the simulated SoC on a harbour scene and draw what it sends."),
+    "sim": ("literadar.sim.cli", "Run the whole SoC in the simulator."),
+    "view": ("literadar.host.view", "Show the radar picture live in a browser."),
+    "render": ("literadar.host.render", "Draw one antenna turn as a PNG."),
+    "decode": ("literadar.host.decode", "Print the CAT 240 messages in a recording."),
+    "check": ("literadar.host.check", "Say whether a stream obeys CAT 240 and is healthy."),
+    "record": ("literadar.host.record", "Save a stream as pcap."),
+    "replay": ("literadar.host.replay", "Send a recording over UDP."),
+    "config": ("literadar.host.config", "Read and change a device's settings."),
+}
+
+_INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        if name not in COMMANDS:
+            return None
+        command: click.Command = getattr(importlib.import_module(COMMANDS[name][0]), name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, line) for name, (_, line) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            raise SystemExit(_INTERRUPTED) from None
+        except OSError as error:
+            if error.errno == errno.EPIPE:
+                raise  # click ends quietly when the reader has gone.
+            cause = error.strerror or str(error)
+            raise click.ClickException(f"{error.filename}: {cause}" if error.filename else cause) from None
+
+
+@click.group(
+    cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="literadar", message="literadar %(version)s")
+def main() -> None:
+    """Analog radar to ASTERIX CAT 240: the simulator, and tools for any CAT 240 stream.
+
+    \b
+    Examples:
+      literadar demo --view              watch the simulated radar
+      literadar view                     watch a real one
+      literadar check --seconds 10       is anything lost?
+      literadar config -d /dev/ttyUSB1 status
+    """

@@ -1,0 +1,151 @@
+"""Where CAT 240 blocks and records begin and end, and how to find the next block after damage.
+
+ASTERIX has no sync word and no checksum. What vouches for a length is that it agrees with the others:
+a record is believed only if it ends where its block does, or where another record begins.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+CATEGORY = 240
+BLOCK_HEADER = 3
+MAX_BLOCK = 0xFFFF
+
+_UAP = ("010", "000", "020", "030", "040", "041", "048", "049", "050", "051", "052", "140", "RE", "SP")
+_FIXED_SIZES = {"010": 2, "000": 1, "020": 4, "040": 12, "041": 12, "048": 2, "049": 5, "140": 3}
+_REPEAT_SIZES = {"030": 1, "050": 4, "051": 64, "052": 256}
+_OPTIONAL = {"140", "RE", "SP"}
+_SUMMARY_ITEMS = {"010", "000", "030"}
+_VIDEO_ITEMS = [
+    {"010", "000", "020", header, "048", "049", video}
+    for header in ("040", "041")
+    for video in ("050", "051", "052")
+]
+
+# An FSPEC of one or two bytes that has items 010 and 000, then SAC, SIC and a message type.
+_RECORD = rb"[\xc0-\xff].{2,3}[\x01\x02]"
+_RECORD_START = re.compile(_RECORD, re.DOTALL)
+_BLOCK_START = re.compile(rb"\xf0(?=.." + _RECORD + rb")", re.DOTALL)
+_ZEROS = re.compile(rb"\0+")
+
+
+@dataclass(slots=True, frozen=True)
+class Layout:
+    """What an FSPEC says about its record."""
+
+    items: tuple[str, ...]
+    fspec_size: int
+    message_type: int | None  # The type that may have exactly these items, if any may.
+    cell_unit_fs: int
+    repeat_size: int  # Of the text or video item.
+    timed: bool
+    # For each item of variable length: the fixed bytes before its count, and what each count adds.
+    # None stands for RE and SP, whose count includes itself.
+    steps: tuple[tuple[int, int | None], ...]
+    tail: int
+
+
+@cache
+def _layout(first: int, second: int) -> Layout:
+    bits = (first >> 1) << 7 | second >> 1
+    items = tuple(item for position, item in enumerate(_UAP) if bits >> (13 - position) & 1)
+    fspec_size = 1 + (first & 1)
+
+    steps = []
+    fixed = fspec_size
+    for item in items:
+        if item in _FIXED_SIZES:
+            fixed += _FIXED_SIZES[item]
+        else:
+            steps.append((fixed, _REPEAT_SIZES.get(item)))
+            fixed = 0
+
+    required = set(items) - _OPTIONAL
+    return Layout(
+        items=items,
+        fspec_size=fspec_size,
+        message_type=1 if required == _SUMMARY_ITEMS else 2 if required in _VIDEO_ITEMS else None,
+        cell_unit_fs=1_000_000 if "040" in items else 1,
+        repeat_size=max(_REPEAT_SIZES.get(item, 0) for item in ("", *items)),
+        timed="140" in items,
+        steps=tuple(steps),
+        tail=fixed,
+    )
+
+
+def measure_record(data: bytes, start: int, block_end: int) -> tuple[Layout, int] | str:
+    """Return the layout and end of the record at `start`, or the reason why it has no believable end."""
+    first = data[start]
+    second = data[start + 1] if first & 1 and start + 1 < block_end else 0
+    if second & 1:
+        return "the FSPEC runs on to a third byte, which CAT 240 does not have"
+    layout = _layout(first, second)
+
+    end = start
+    for fixed, repeat_size in layout.steps:
+        end += fixed
+        if end >= block_end:
+            return "LEN ends the block in the middle of a record"
+        if repeat_size:
+            end += 1 + data[end] * repeat_size
+        elif data[end]:
+            end += data[end]
+        else:
+            return "an RE or SP field has length 0, but its length byte counts itself"
+    end += layout.tail
+
+    if end == block_end or _RECORD_START.match(data, end, block_end):
+        return layout, end
+    return f"by its FSPEC and REP the record takes {end - start} bytes, but LEN leaves it {block_end - start}"
+
+
+def claimed_end(data: bytes, start: int) -> int:
+    """Where LEN says that the block at `start` ends. Past the data if LEN itself is cut off."""
+    if start + BLOCK_HEADER > len(data):
+        return start + BLOCK_HEADER + 1
+    return start + (data[start + 1] << 8 | data[start + 2])
+
+
+def looks_like_cat240(data: bytes, start: int = 0) -> bool:
+    """Whether the first bytes are those of a CAT 240 block, whole or not."""
+    return _BLOCK_START.match(data, start) is not None
+
+
+def _first_record_end(data: bytes, start: int) -> int | None:
+    end = claimed_end(data, start)
+    if not start + BLOCK_HEADER < end <= len(data):
+        return None
+    record = measure_record(data, start + BLOCK_HEADER, end)
+    return None if isinstance(record, str) else record[1]
+
+
+def find_block(data: bytes, start: int, stop: int) -> int:
+    """The first believable CAT 240 block that begins in `start:stop`, or else `stop`."""
+    signature_size = 8
+    for match in _BLOCK_START.finditer(data, start, stop + signature_size):
+        if match.start() < stop and _first_record_end(data, match.start()):
+            return match.start()
+    return stop
+
+
+def next_block(data: bytes, start: int) -> int:
+    """Where to read on after whatever is at `start`: a block of any category, padding or junk.
+
+    It looks no further than `2 * MAX_BLOCK` ahead.
+    """
+    horizon = min(len(data), start + MAX_BLOCK)
+    if padding := _ZEROS.match(data, start, horizon):
+        return padding.end()
+    end = claimed_end(data, start)
+    if not start + BLOCK_HEADER < end <= horizon:
+        return find_block(data, start + 1, horizon)
+    if data[start] != CATEGORY:
+        return find_block(data, start + 1, end)
+    return end if _first_record_end(data, start) else resume_after(data, start, end)
+
+
+def resume_after(data: bytes, start: int, block_end: int) -> int:
+    """Where to read on when the bytes at `start` disagree with the LEN that gave `block_end`."""
+    trust_len = looks_like_cat240(data, block_end)
+    return find_block(data, start + 1, block_end if trust_len else min(len(data), start + MAX_BLOCK))

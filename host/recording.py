@@ -1,0 +1,69 @@
+"""Read a recording of any kind and any size: pcap, pcapng or raw blocks, perhaps gzipped."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
+
+from literadar.host import pcap, pcapng
+from literadar.host.cat240 import decode
+from literadar.host.framing import MAX_BLOCK, next_block
+from literadar.host.lookahead import Lookahead
+from literadar.host.messages import Damage, Datagram, Decoded, Fault
+from literadar.host.packets import read_datagrams
+
+Recording = str | os.PathLike[str] | BinaryIO
+
+
+def read(recording: Recording, *, port: int | None = None, strict: bool = False) -> Iterator[Decoded]:
+    """Yield every CAT 240 message in a file or binary stream, and `Damage` for what cannot be read.
+
+    With `port`, only datagrams sent to that UDP port are read. `strict` is as for `decode`.
+    """
+    return messages(datagrams(recording, port=port), strict=strict)
+
+
+def datagrams(recording: Recording, *, port: int | None = None) -> Iterator[Datagram | Damage]:
+    """Yield the datagrams of a capture, or the blocks of a raw file, without decoding them."""
+    if isinstance(recording, str | os.PathLike):
+        with open(recording, "rb") as stream:
+            yield from datagrams(stream, port=port)
+        return
+
+    source = Lookahead.inflating(recording)
+    magic = source.peek(4)
+    if magic in pcap.MAGICS:
+        yield from read_datagrams(pcap.read_pcap(source), port)
+    elif magic == pcapng.MAGIC:
+        yield from read_datagrams(pcapng.read_pcapng(source), port)
+    else:
+        yield from _raw_blocks(source)
+    if source.failure:
+        place = f"byte {source.offset + source.fill(0)}"
+        yield Damage(Fault.CAPTURE, place, f"the gzip stream is damaged or cut off ({source.failure})")
+
+
+def messages(found: Iterable[Datagram | Damage], *, strict: bool = False) -> Iterator[Decoded]:
+    """Decode datagrams from a recording or a socket, passing on the damage between them."""
+    for item in found:
+        if isinstance(item, Damage):
+            yield item
+        elif item.missing:
+            yield from _decode_truncated(item, strict)
+        else:
+            yield from decode(item, strict=strict)
+
+
+def _decode_truncated(datagram: Datagram, strict: bool) -> Iterator[Decoded]:
+    """Lengths are bound to disagree here, and that is the capture's fault, not the sender's."""
+    for item in decode(datagram, strict=strict):
+        if not (isinstance(item, Damage) and item.fault is Fault.LENGTH):
+            yield item
+    reason = f"the last {datagram.missing} bytes were not captured; use a longer snapshot length"
+    yield Damage(Fault.CAPTURE, datagram.place(len(datagram.payload)), reason)
+
+
+def _raw_blocks(source: Lookahead) -> Iterator[Datagram]:
+    while source.fill(2 * MAX_BLOCK):
+        start, offset = source.position, source.offset
+        source.position = end = next_block(source.buffer, start)
+        yield Datagram(source.buffer[start:end], offset=offset)
