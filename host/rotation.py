@@ -9,6 +9,8 @@ from literadar.host.messages import Video
 _GREATEST_REVERSAL = 10.0
 # Triggers and bearing pulses beat against each other, so one step in 4,096 a turn is often passed over.
 LEAST_HOLE = 0.1
+# An antenna that has not made a degree in this long has stopped.
+_STOPPED_NS = 1_000_000_000
 
 
 def width(video: Video) -> float:
@@ -40,6 +42,8 @@ class Rotation:
         previous, self._previous = self._previous, video
         if previous is None or video.start_range * video.cell_fs <= previous.start_range * previous.cell_fs:
             self.radials += 1
+        if previous is None:
+            self._mark(video.datagram.time_ns)
         if previous is None or video.start_az == previous.start_az:
             return 0.0
 
@@ -56,6 +60,8 @@ class Rotation:
 
     def _mark(self, time_ns: int | None) -> None:
         marks = self._marks
+        if marks and (time_ns or 0) < (marks[-1].time_ns or 0):
+            marks.clear()  # The clock was set back, or a recording has begun again.
         if not marks or self.travel - marks[-1].travel >= 1:
             marks.append(_Mark(self.travel, self.radials, time_ns))
             while len(marks) > 2 and self.travel - marks[1].travel >= 360:
@@ -67,7 +73,10 @@ class Rotation:
 
     @property
     def rpm(self) -> float | None:
-        """Over the last turn, or as much of one as there has been."""
+        """Over the last turn, or as much of one as there has been. 0 once the antenna has stopped."""
+        now_ns = self._previous.datagram.time_ns if self._previous else None
+        if now_ns is not None and now_ns - (self._marks[-1].time_ns or 0) > _STOPPED_NS:
+            return 0.0
         if len(self._marks) < 2:
             return None
         first, last = self._marks[0], self._marks[-1]

@@ -130,14 +130,16 @@ class Turn:
             self._reach_fs[row] = max(self._reach_fs[row], radial.end * radial.cell_fs)
         self.changed[row] = self.serial
 
-    def scale(self, max_bins: int) -> Scale | None:
-        """A scale that holds the whole turn, with a whole number of the latest radial's cells to a bin."""
+    def scale(self, max_bins: int, before: Scale | None = None) -> Scale | None:
+        """A scale that holds the whole turn. It keeps the bin of the one `before` while that will do."""
         if not self.latest:
             return None
         cell_fs = self.latest.cell_fs
-        cells = max(-(-max(self._reach_fs) // cell_fs), self.latest.end)
-        cells_a_bin = -(-cells // max_bins)
-        return Scale(cells_a_bin * cell_fs, -(-cells // cells_a_bin))
+        reach_fs = max(*self._reach_fs, self.latest.end * cell_fs)
+        bin_fs = _divide_up(reach_fs, cell_fs * max_bins) * cell_fs
+        if before and reach_fs / max_bins <= before.bin_fs <= 1.5 * bin_fs:
+            bin_fs = before.bin_fs
+        return Scale(bin_fs, _divide_up(reach_fs, bin_fs))
 
 
 class Painter:
@@ -146,9 +148,6 @@ class Painter:
     def __init__(self) -> None:
         # 16- and 32-bit cells hold an ADC's code right-aligned, and only the video tells how wide that is.
         self.wide_bits = 8
-
-    def full_scale(self, bits: int) -> int:
-        return (1 << (bits if bits <= 8 else min(bits, self.wide_bits))) - 1
 
     def paint(self, rows: list[Iterable[Radial]], scale: Scale) -> NDArray[np.uint8]:
         radials = {radial for row in rows for radial in row}
@@ -167,20 +166,24 @@ class Painter:
 
     def _levels(self, cells: Cells, bits: int) -> NDArray[np.uint8]:
         if bits > 8:
-            cells = cells >> (min(bits, self.wide_bits) - 8)
-        elif bits < 8:
-            cells = cells * np.uint8(255 // self.full_scale(bits))
-        return cells.astype(np.uint8, copy=False)
+            return (cells >> (min(bits, self.wide_bits) - 8)).astype(np.uint8)
+        return cells.astype(np.uint8, copy=False) * np.uint8(255 // ((1 << bits) - 1))
 
 
 def _bin(radial: Radial, scale: Scale) -> tuple[int, Cells]:
     """The first bin that a radial touches, and its peak in each from there on."""
     cells = radial.cells()
     first = radial.start * radial.cell_fs // scale.bin_fs
-    end = min(scale.bins, -(-(radial.start + len(cells)) * radial.cell_fs // scale.bin_fs))
+    end = min(scale.bins, _divide_up((radial.start + len(cells)) * radial.cell_fs, scale.bin_fs))
     if end <= first:
         return 0, cells[:0]
+    cells = cells[: _divide_up(end * scale.bin_fs, radial.cell_fs) - radial.start]
     if radial.cell_fs == scale.bin_fs:
-        return first, cells[: end - first]
-    edges = np.arange(first, end) * (scale.bin_fs / radial.cell_fs) - radial.start
-    return first, np.maximum.reduceat(cells, edges.clip(0, len(cells) - 1).astype(np.intp))
+        return first, cells
+    edges = (np.arange(first, end) * (scale.bin_fs / radial.cell_fs) - radial.start).astype(np.intp)
+    edges[0] = 0
+    return first, np.maximum.reduceat(cells, np.minimum(edges, len(cells) - 1))
+
+
+def _divide_up(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)

@@ -8,7 +8,7 @@ import socket
 import struct
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Self
 
 from click import ClickException
@@ -17,6 +17,7 @@ from literadar.host.messages import Address, Datagram
 
 DEFAULT_GROUP = "239.192.2.40"
 ANY = "0.0.0.0"
+DROP_ADVICE = "close other programs, or allow a larger buffer: sudo sysctl net.core.rmem_max=67108864"
 
 _LINUX = sys.platform == "linux"
 _BUFFER_BYTES = 64 << 20
@@ -134,12 +135,18 @@ class Receiver:
         info = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO_DROPS.size)
         return int(_MEMINFO_DROPS.unpack(info)[0])
 
+    @property
+    def buffer_bytes(self) -> int:
+        return self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+
     def stop(self) -> None:
         """End `datagrams` once it has yielded all that has come by now. Safe in a signal handler."""
         self._stop_ns = 0 if self._stop_ns is not None else time.time_ns()
 
-    def datagrams(self, seconds: float | None = None) -> Iterator[Datagram]:
-        """Yield what arrives, until `stop` or for so many seconds."""
+    def datagrams(
+        self, seconds: float | None = None, idle: Callable[[], None] | None = None
+    ) -> Iterator[Datagram]:
+        """Yield what arrives, until `stop` or for so many seconds. Call `idle` before each wait."""
         receive = self._receive_with_details if _LINUX else self._receive
         deadline = None if seconds is None else time.monotonic() + seconds
         while True:
@@ -150,6 +157,8 @@ class Receiver:
             except BlockingIOError:
                 if self._stop_ns is not None:
                     return
+                if idle:
+                    idle()
                 # Waking for every datagram costs more than reading it, so let a few gather.
                 select.select([self._socket], [], [], _POLL_S)
                 time.sleep(_BATCHING_S)
