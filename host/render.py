@@ -79,7 +79,6 @@ def _warnings(collected: _Collected) -> list[str]:
 def _draw(collected: _Collected, size: int, unit: str) -> Image.Image:
     source, turn = collected.radar.source, collected.radar.turn
     scale = turn.scale(_MAX_BINS)
-    assert scale and turn.latest
     title = ["ASTERIX CAT 240", f"SAC {source.sac}  SIC {source.sic}"]
     if radials := turn.rotation.radials_a_turn:
         title.append(f"{radials:,} radials a turn")

@@ -130,10 +130,10 @@ class Turn:
             self._reach_fs[row] = max(self._reach_fs[row], radial.end * radial.cell_fs)
         self.changed[row] = self.serial
 
-    def scale(self, max_bins: int, before: Scale | None = None) -> Scale | None:
+    def scale(self, max_bins: int, before: Scale | None = None) -> Scale:
         """A scale that holds the whole turn. It keeps the bin of the one `before` while that will do."""
         if not self.latest:
-            return None
+            raise ValueError("a turn without video has no scale")
         cell_fs = self.latest.cell_fs
         reach_fs = max(*self._reach_fs, self.latest.end * cell_fs)
         bin_fs = _divide_up(reach_fs, cell_fs * max_bins) * cell_fs
