@@ -1,10 +1,12 @@
 """Put fragmented IP datagrams together again."""
 
+from collections import deque
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 # Packets after which a datagram is given up: long before its 16-bit identification can come round again.
 _PATIENCE = 4096
+_REMEMBERED = 16
 
 
 @dataclass(slots=True)
@@ -13,9 +15,11 @@ class Partial:
 
     number: int  # Of the packet that brought the first.
     addresses: bytes
+    identification: int
     pieces: dict[int, bytes] = field(default_factory=dict)
     held: int = 0
     size: int | None = None
+    only_copies: bool = True  # Of a finished datagram's fragments, as `tcpdump -i any` sees on a bridge.
 
     def whole(self) -> bytes | None:
         """The datagram, if the pieces tile it exactly."""
@@ -35,6 +39,7 @@ class Reassembler:
     def __init__(self) -> None:
         self._waiting: dict[Hashable, Partial] = {}
         self._displaced: list[Partial] = []
+        self._completed: deque[Partial] = deque(maxlen=_REMEMBERED)
 
     def add(
         self, number: int, addresses: bytes, identification: int, offset: int, last: bool, piece: bytes
@@ -48,15 +53,19 @@ class Reassembler:
             self._displaced.append(self._waiting.pop(key))  # A new datagram has taken its identification.
             partial = None
         if partial is None:
-            partial = self._waiting[key] = Partial(number, addresses)
+            partial = self._waiting[key] = Partial(number, addresses, identification)
 
+        partial.only_copies = partial.only_copies and any(
+            (done.addresses, done.identification) == key and done.pieces.get(offset) == piece
+            for done in self._completed
+        )
         partial.pieces[offset] = piece
         partial.held += len(piece)
         if last:
             partial.size = offset + len(piece)
         whole = partial.whole()
         if whole is not None:
-            del self._waiting[key]
+            self._completed.append(self._waiting.pop(key))
         return whole
 
     @property

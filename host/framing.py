@@ -11,6 +11,7 @@ from functools import cache
 CATEGORY = 240
 BLOCK_HEADER = 3
 MAX_BLOCK = 0xFFFF
+LOOKAHEAD = 2 * MAX_BLOCK
 
 _UAP = ("010", "000", "020", "030", "040", "041", "048", "049", "050", "051", "052", "140", "RE", "SP")
 _FIXED_SIZES = {"010": 2, "000": 1, "020": 4, "040": 12, "041": 12, "048": 2, "049": 5, "140": 3}
@@ -132,12 +133,15 @@ def find_block(data: bytes, start: int, stop: int) -> int:
 def next_block(data: bytes, start: int) -> int:
     """Where to read on after whatever is at `start`: a block of any category, padding or junk.
 
-    It looks no further than `2 * MAX_BLOCK` ahead.
+    It looks no further than `LOOKAHEAD` bytes ahead.
     """
+    end = claimed_end(data, start)
+    if data[start] == CATEGORY and end > start and _BLOCK_START.match(data, end):
+        return end
+
     horizon = min(len(data), start + MAX_BLOCK)
     if padding := _ZEROS.match(data, start, horizon):
         return padding.end()
-    end = claimed_end(data, start)
     if not start + BLOCK_HEADER < end <= horizon:
         return find_block(data, start + 1, horizon)
     if data[start] != CATEGORY:

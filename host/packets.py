@@ -153,6 +153,8 @@ class _Network:
 
     def report(self, abandoned: Iterable[Partial]) -> Iterator[Damage]:
         for partial in abandoned:
+            if partial.only_copies:
+                continue
             # Without its first fragment a datagram's port is unknown, and it may well have been video.
             if first := partial.pieces.get(0):
                 port = int.from_bytes(first[2:4])

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from literadar.host import pcap, pcapng
 from literadar.host.cat240 import decode
-from literadar.host.framing import MAX_BLOCK, next_block
+from literadar.host.framing import LOOKAHEAD, next_block
 from literadar.host.lookahead import Lookahead
 from literadar.host.messages import Damage, Datagram, Decoded, Fault
 from literadar.host.packets import read_datagrams
@@ -63,7 +63,12 @@ def _decode_truncated(datagram: Datagram, strict: bool) -> Iterator[Decoded]:
 
 
 def _raw_blocks(source: Lookahead) -> Iterator[Datagram]:
-    while source.fill(2 * MAX_BLOCK):
-        start, offset = source.position, source.offset
-        source.position = end = next_block(source.buffer, start)
-        yield Datagram(source.buffer[start:end], offset=offset)
+    while source.fill(LOOKAHEAD):
+        data, start = source.buffer, source.position
+        base = source.offset - start
+        last = max(start, len(data) - LOOKAHEAD)
+        while start <= last:
+            end = next_block(data, start)
+            yield Datagram(data[start:end], offset=base + start)
+            start = end
+        source.position = start

@@ -19,6 +19,13 @@ def width(video: Video) -> float:
     return degrees if degrees <= 180 else 0.0
 
 
+def _same_radial(before: Video, after: Video) -> bool:
+    """Whether one trigger made both. Where a bearing pulse cuts a radial, its range runs straight on."""
+    if after.start_az == before.start_az:
+        return after.start_range * after.cell_fs > before.start_range * before.cell_fs
+    return after.start_range == before.start_range + len(before.cells) != before.start_range
+
+
 @dataclass(slots=True, frozen=True)
 class _Mark:
     travel: float
@@ -40,7 +47,7 @@ class Rotation:
     def add(self, video: Video) -> float:
         """Return the step from the message before."""
         previous, self._previous = self._previous, video
-        if previous is None or video.start_range * video.cell_fs <= previous.start_range * previous.cell_fs:
+        if previous is None or not _same_radial(previous, video):
             self.radials += 1
         if previous is None:
             self._mark(video.datagram.time_ns)

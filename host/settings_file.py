@@ -1,0 +1,88 @@
+"""Settings as a TOML file. Values are held as the console spells them."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+
+from click import ClickException
+
+from literadar.host.terminal import printable
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NUMBER = re.compile(r"0|-?[1-9]\d{0,17}|-?(0|[1-9]\d*)\.\d+")
+_UNDECODED = "\N{REPLACEMENT CHARACTER}"
+_DOS_END_OF_FILE = "\x1a"
+_GREATEST_EXPONENT = 20
+
+
+def dumps(settings: Mapping[str, str], comments: Mapping[str, str]) -> str:
+    entries = ["# LiteRadar settings. To apply them: literadar config apply FILE\n"]
+    for key, value in settings.items():
+        comment = f"# {comments[key]}\n" if key in comments else ""
+        entries.append(f"{comment}{key} = {value if _NUMBER.fullmatch(value) else json.dumps(value)}\n")
+    return "\n".join(entries)
+
+
+def loads(data: bytes, name: str) -> dict[str, str]:
+    text = _decode(data)
+    try:
+        table = tomllib.loads(text, parse_float=Decimal)
+    except ValueError as error:
+        raise ClickException(f"{name}: {_explain(error, text)}") from None
+
+    settings: dict[str, str] = {}
+    for spelled, value in table.items():
+        key = spelled.strip().lower()
+        if key in settings:
+            raise ClickException(f"{name}: {printable(key)} is given twice")
+        settings[key] = _console_value(value, f"{name}: {printable(key)}")
+    if not settings:
+        raise ClickException(f"{name} holds no settings")
+    return settings
+
+
+def _decode(data: bytes) -> str:
+    """Read what editors save. A legacy code page does no harm in a comment, and is refused in a value."""
+    encoding = next((encoding for mark, encoding in _ENCODINGS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    text = data.decode(encoding or "utf-8-sig", errors="replace")
+    return re.sub(r"\r+\n?", "\n", text).removesuffix(_DOS_END_OF_FILE)
+
+
+def _explain(error: ValueError, text: str) -> str:
+    place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
+    if not place:
+        return printable(str(error))
+    lines = text.rstrip("\n").split("\n")
+    number = min(int(place[2] or len(lines)), len(lines))
+    if place[1].startswith("Cannot overwrite"):
+        advice = "this key is given twice"
+    else:
+        advice = 'write key = value, with words, units and addresses in straight quotes: header = "nano"'
+    return printable(f"line {number}, {lines[number - 1].strip()[:60]!r}: {advice}")
+
+
+def _console_value(value: object, where: str) -> str:
+    match value:
+        case bool():
+            return "on" if value else "off"
+        case Decimal() if abs(value.adjusted()) <= _GREATEST_EXPONENT:
+            return format(value, "f")
+        case str() if _UNDECODED in value:
+            raise ClickException(f"{where} has a character in a legacy code page; save the file as UTF-8")
+        case dict():
+            raise ClickException(f"{where} is a table; settings stand at the top level, under no [heading]")
+        case list():
+            raise ClickException(f"{where} is a list; a setting takes one value")
+        case _:
+            return str(value)
