@@ -83,12 +83,13 @@ def _pulse_input(name: str, least_width: int) -> list[Field]:
     ]
 
 
+SAMPLE_RATE = Field("sample_rate", 3, "Which of the build's sampling clocks runs, counted from the slowest.")
 FRAMING = Field("framing", 1, "0: radial. 1: event, where every pulse cuts the message.")
 RANGE_START = Field("range_start", RANGE_BITS, "The first cell sent.")
 
 # Changing one of these upsets the timing between pulses and video, so it needs `settle`.
 INPUT = [
-    Field("sample_rate", 3, "Which of the build's sampling clocks runs, counted from the slowest."),
+    SAMPLE_RATE,
     *_pulse_input("trigger", least_width=3),
     *_pulse_input("bearing", least_width=5),
     *_pulse_input("heading", least_width=5),

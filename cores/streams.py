@@ -1,6 +1,7 @@
-"""What flows between the cores of the system clock domain."""
+"""What flows between the cores."""
 
 from litex.soc.interconnect.stream import EndpointDescription
+from migen import Cat, Record
 
 Layout = list[tuple[str, int]]
 
@@ -8,12 +9,67 @@ AZIMUTH_BITS = 16  # 360/65536 degrees, as on the wire.
 RANGE_BITS = 22  # Cells: 20 ms at 150 MSPS.
 OCTET_BITS = 11  # Bytes of one datagram.
 
+PULSES = ("trigger", "bearing", "heading")
+
+
+class Sample(Record):
+    """What the radar gives on one cycle of the ADC's clock: a code, and a strobe for each pulse."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__([("code", width), *((name, 1) for name in PULSES)])
+        self.code.reset_less = True
+
+
+class Slot(Record):
+    """One cycle of the ADC's clock after the range gate. `marks` is all of it but the amplitude."""
+
+    MARKS = (
+        *PULSES,
+        "skipped",  # This trigger's radial is not taken.
+        "configured",  # A new configuration holds from this slot on.
+        "cut",  # A packet ends before the next cell, which may be this slot's.
+        "cell",  # `amplitude` is a cell.
+        "final",  # It is the farthest in range.
+    )
+
+    def __init__(self, width: int) -> None:
+        super().__init__([("amplitude", width), *((name, 1) for name in self.MARKS)])
+        self.amplitude.reset_less = True
+        self.marks = Cat(getattr(self, name) for name in self.MARKS)
+
+
+# What happened on one cycle of the ADC's clock. Several things at once count in this order.
+EVENT: Layout = [
+    ("configured", 1),
+    ("bearing", 1),
+    ("heading", 1),
+    ("trigger", 1),
+    ("skipped", 1),  # The trigger came while a new configuration was settling.
+    ("overflowed", 1),  # The buffer had no room for the radial.
+    ("opened", 1),  # A packet's first cell went into the buffer.
+    ("truncated", 1),  # The buffer had no room for the rest of the radial.
+]
+
 LABEL: Layout = [
     ("start_az", AZIMUTH_BITS),
     ("end_az", AZIMUTH_BITS),
     ("start_range", RANGE_BITS),  # Of the packet's first cell.
     ("lost", 1),  # Video was lost between the previous packet and this one.
     ("marked", 1),  # A heading mark has set the azimuth since the previous packet.
+]
+
+
+# What the labeller tells the dispatcher. It is 36 bits, the width of one block RAM.
+SPAN_BITS = 14
+TICKET: Layout = [
+    ("reconfigure", 1),  # What follows needs the new configuration.
+    ("packet", 1),  # A packet waits in the buffer, and the other fields describe it.
+    ("new_radial", 1),
+    ("withheld", 1),
+    ("lost", 1),
+    ("marked", 1),
+    ("start_az", AZIMUTH_BITS),
+    ("span", SPAN_BITS),
 ]
 
 

@@ -1,0 +1,180 @@
+"""From a radar's four signals to CAT 240 datagrams."""
+
+from collections.abc import Collection
+from typing import Any
+
+from litex.gen import LiteXModule
+from litex.soc.interconnect import packet, stream
+from migen import ClockDomainsRenamer, Signal
+from migen.genlib.cdc import MultiReg
+
+from literadar.cores import config as fields
+from literadar.cores.adc import AdcFormat
+from literadar.cores.buffer import BUFFER_CELLS, RadialBuffer
+from literadar.cores.capture import Capture
+from literadar.cores.clock import TimeOfDay
+from literadar.cores.config import STAGES, Fields, Latch
+from literadar.cores.control import Commit, Crossing, Tally
+from literadar.cores.delay import delayed
+from literadar.cores.dispatcher import Dispatcher
+from literadar.cores.framer import Framer
+from literadar.cores.labeller import Labeller
+from literadar.cores.packer import Packer
+from literadar.cores.period import Stopwatch
+from literadar.cores.processing import Processing
+from literadar.cores.splitter import Splitter
+from literadar.cores.streams import datagram_description
+from literadar.cores.summary import SummaryFramer
+
+LINE_CELLS = 8192
+PATIENCE_S = 0.02  # Longer than any radar's trigger period.
+
+
+class RadarPipeline(LiteXModule):
+    """The whole video path. It needs the clock domains `adc` and `sys`, reset together.
+
+    pads                 : `trigger`, `bearing`, `heading` and `data`
+    config               : in; a signal for each field of `literadar.cores.config`, taken over on `commit`
+    commit               : a `Commit`. With `autostart`, `config` is taken over once after reset
+    source               : UDP payloads, each a CAT 240 data block, without gaps
+    held                 : out; the configuration that holds for `source`, the NETWORK fields among it
+    rate_select          : out; which sampling clock `adc` is to be
+    reachable, resolving : in; see `Dispatcher`. Undriven, there is always a destination
+    link_idle            : in; what follows `source` has no more need of `held`. High if undriven
+    status               : out; a signal for each of COUNTERS and MEASUREMENTS
+    snapshot             : in; strobe that renews `video_min` and `video_max`
+    time, summary        : the `TimeOfDay` and the `SummaryFramer`
+    idle                 : out; no radial is being taken in, waiting or being sent
+
+    `stages` names those of STAGES to build in. MSG_INDEX and the counters begin at `first_count`.
+    """
+
+    def __init__(
+        self,
+        pads: Any,
+        adc: AdcFormat,
+        clk_freq: int,
+        *,
+        stages: Collection[str] = tuple(STAGES),
+        buffer_cells: int = BUFFER_CELLS,
+        line_cells: int = LINE_CELLS,
+        autostart: bool = True,
+        first_count: int = 0,
+    ) -> None:
+        if unknown := sorted(set(stages) - set(STAGES)):
+            raise ValueError(f"there is no stage {', '.join(unknown)}; the stages are {', '.join(STAGES)}")
+        staged = [field for name in STAGES if name in stages for field in STAGES[name]]
+        downstream = [fields.FRAMING, *staged, *fields.MESSAGE, *fields.NETWORK]
+        self.config = config = Fields(
+            [*fields.INPUT, *fields.PATTERN, *fields.GATE, *fields.AZIMUTH, *downstream]
+        )
+        self.status = Fields([*fields.COUNTERS, *fields.MEASUREMENTS])
+        self.source = stream.Endpoint(datagram_description())
+        self.reachable = Signal(reset=1)
+        self.resolving = Signal()
+        self.link_idle = Signal(reset=1)
+        self.snapshot = Signal()
+        self.idle = Signal()
+
+        load = Signal()
+        self.latch = Latch(config, downstream, load)
+        self.held = held = self.latch.held
+        self.commit = commit = Commit(autostart)
+        self.time = time = TimeOfDay(clk_freq)
+
+        self.capture = capture = ClockDomainsRenamer("adc")(Capture(pads, adc, config))
+        self.buffer = buffer = RadialBuffer(adc.width, buffer_cells)
+        self.labeller = labeller = Labeller(config)
+        self.dispatcher = dispatcher = Dispatcher(adc.width, held.range_start)
+        self.processing = processing = Processing(
+            adc.width, held, stages, line_cells=line_cells, patience_cycles=int(PATIENCE_S * clk_freq)
+        )
+        self.packer = packer = Packer(adc.width, held.resolution)
+        self.splitter = splitter = Splitter(held, with_compression="compression" in stages)
+        self.framer = framer = Framer(held, time.ticks, first_index=first_count % 2**32)
+        self.summary = summary = SummaryFramer(held, time.ticks)
+        self.arbiter = packet.Arbiter([framer.source, summary.source], self.source)
+        self.rate_select = labeller.held.sample_rate
+
+        # # #
+
+        self.comb += [
+            buffer.sink.raw_bits().eq(capture.source.raw_bits()),
+            buffer.events.connect(labeller.sink),
+            buffer.crowded.eq(labeller.crowded),
+            buffer.jammed.eq(labeller.jammed),
+            buffer.cells.connect(dispatcher.cells),
+            labeller.source.connect(dispatcher.tickets),
+            dispatcher.source.connect(processing.sink),
+            processing.source.connect(packer.sink),
+            packer.source.connect(splitter.sink),
+            splitter.capacity.eq(framer.capacity),
+            splitter.messages.connect(framer.messages),
+            splitter.video.connect(framer.video),
+            dispatcher.reachable.eq(self.reachable),
+            dispatcher.resolving.eq(self.resolving),
+            summary.drop.eq(~self.reachable & ~self.resolving),
+        ]
+
+        # A change of configuration travels down the pipeline between two radials.
+        occupied = Signal()
+        drained = delayed(
+            self, processing.idle & packer.idle & splitter.idle & framer.idle & ~summary.busy & self.link_idle
+        )
+        self.specials += [
+            MultiReg(commit.held_settle, capture.settle, "adc"),
+            MultiReg(capture.occupied, occupied),
+        ]
+        self.comb += [
+            capture.request.eq(commit.request),
+            commit.settling.eq(capture.settling),
+            labeller.relocate.eq(commit.held_relocate),
+            processing.flush.eq(dispatcher.flush),
+            dispatcher.drained.eq(drained),
+            load.eq(dispatcher.load),
+            processing.forget.eq(dispatcher.load),
+            commit.configured.eq(dispatcher.configured),
+            self.idle.eq(~occupied & buffer.idle & labeller.idle & dispatcher.idle & drained),
+        ]
+
+        self._add_counters(first_count)
+        self._add_measurements()
+
+    def _add_counters(self, first_count: int) -> None:
+        event, antenna, dispatcher = self.labeller.event, self.labeller.antenna, self.dispatcher
+        ignored = [Crossing(self.capture.ignored[n], "adc", "sys") for n in range(len(self.capture.ignored))]
+        self.submodules += ignored
+        for name, strobes in {
+            "triggers": [event.trigger],
+            "bearings": [event.bearing],
+            "headings": [event.heading],
+            "pulses_ignored": [crossing.output for crossing in ignored],
+            "bearings_bridged": [antenna.tracker.bridged],
+            "headings_ignored": [antenna.ignored],
+            "radials_sent": [dispatcher.sent],
+            "radials_shed": [event.skipped | event.overflowed, dispatcher.shed],
+            "radials_overflowed": [event.overflowed],
+            "radials_withheld": [dispatcher.withheld],
+            "radials_empty": [self.labeller.empty],
+            "radials_truncated": [event.truncated],
+            "messages_sent": [self.framer.sent],
+        }.items():
+            self.submodules += Tally(getattr(self.status, name), strobes, first_count)
+
+    def _add_measurements(self) -> None:
+        status, antenna, extremes = self.status, self.labeller.antenna, self.capture.extremes
+        self.turn = Stopwatch(self.labeller.event.heading, len(status.turn_period))
+        self.snapshot_crossing = Crossing(self.snapshot, "sys", "adc")
+        self.specials += [
+            MultiReg(extremes.least, status.video_min),
+            MultiReg(extremes.greatest, status.video_max),
+        ]
+        self.comb += [
+            extremes.snapshot.eq(self.snapshot_crossing.output),
+            status.located.eq(antenna.located),
+            status.trigger_period.eq(self.labeller.spacing.period),
+            status.bearing_period.eq(antenna.tracker.period),
+            status.turn_period.eq(self.turn.period),
+            status.turn_pulses.eq(antenna.turn_pulses),
+            status.time_of_day.eq(self.time.ticks),
+        ]

@@ -1,0 +1,78 @@
+"""The pipeline as the processor sees it."""
+
+from litex.gen import LiteXModule
+from litex.soc.interconnect.csr import CSRField, CSRStatus, CSRStorage
+from migen import Mux, Signal
+from migen.fhdl.structure import _Value
+
+from literadar.cores.pipeline import RadarPipeline
+from literadar.soc.network import Network
+
+
+class RadarRegisters(LiteXModule):
+    """A register for each field of the pipeline's configuration and status, and those that control it."""
+
+    def __init__(
+        self, radar: RadarPipeline, network: Network, gigabit: bool | Signal, first_count: int = 0
+    ) -> None:
+        for field in radar.config.fields:
+            self._setting(field.name, getattr(radar.config, field.name), field.description, field.default)
+        for field in radar.status.fields:
+            self._reading(field.name, getattr(radar.status, field.name), field.description)
+
+        self.commit = CSRStorage(
+            name="commit",
+            description="Write to put all of the configuration into effect, between two radials.",
+            fields=[
+                CSRField(
+                    "settle", description="The sampling clock or the pulse timing changes: shed for a while."
+                ),
+                CSRField("relocate", description="The azimuth is no longer known: wait for a heading mark."),
+            ],
+        )
+        self.comb += [
+            radar.commit.start.eq(self.commit.re),
+            radar.commit.settle.eq(self.commit.fields.settle),
+            radar.commit.relocate.eq(self.commit.fields.relocate),
+        ]
+        self._reading("busy", radar.commit.busy, "1: a commit is under way. Leave the configuration alone.")
+
+        self._setting("time_ticks", radar.time.set_ticks, "The time to set, in 1/128 s since midnight.")
+        self._setting(
+            "time_phase", radar.time.set_phase, "Its fraction of a tick, times the system frequency."
+        )
+        self._action("time_set", radar.time.load, "Write to set the time of day.")
+
+        self._setting("summary_char", radar.summary.char, "Write to add a character to the next summary.")
+        self.comb += radar.summary.write.eq(self.summary_char.re)
+        self._action("summary_send", radar.summary.send, "Write to send the summary.")
+        self._reading("summary_busy", radar.summary.busy, "1: the summary has not left yet.")
+
+        self._action("video_snapshot", radar.snapshot, "Write to renew video_min and video_max.")
+        self.alarmed = Signal()
+        self._setting("alarm", self.alarmed, "1: light the alarm LED.")
+
+        cycles = Signal(32, reset=first_count % 2**32)
+        self.sync += cycles.eq(cycles + 1)
+        self._reading("cycles", cycles, "System clock cycles. Wraps.")
+        self._reading("reachable", network.reachable, "1: the destination's MAC address is known.")
+        self._reading("resolving", network.resolving, "1: a new destination is being looked for.")
+        self._reading("wire_bytes", network.wire_bytes, "Byte times that the wire was busy. Wraps.")
+        self._reading("link_mbps", Mux(gigabit, 1000, 100), "The link's rate in Mbit/s.")
+
+    def _setting(self, name: str, signal: Signal, description: str, default: int = 0) -> None:
+        register = CSRStorage(
+            len(signal), reset=default % 2 ** len(signal), name=name, description=description
+        )
+        setattr(self, name, register)
+        self.comb += signal.eq(register.storage)
+
+    def _reading(self, name: str, value: _Value, description: str) -> None:
+        register = CSRStatus(len(value), name=name, description=description)
+        setattr(self, name, register)
+        self.comb += register.status.eq(value)
+
+    def _action(self, name: str, strobe: Signal, description: str) -> None:
+        register = CSRStorage(name=name, description=description)
+        setattr(self, name, register)
+        self.comb += strobe.eq(register.re)
