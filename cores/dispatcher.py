@@ -17,7 +17,7 @@ class Dispatcher(LiteXModule):
     tickets, cells       : in
     source               : labelled cells, one a cycle
     range_start          : in
-    reachable, resolving : in; packets wait while the destination is being looked for, and are shed without one
+    reachable, resolving : in; packets wait while the destination is looked for, and are shed without one
     drained              : in; nothing is left downstream
     flush                : out; asks for that
     load                 : out; strobe: take over the new configuration

@@ -35,8 +35,8 @@ class RadarSoC(SoCCore):
     leds         : trigger, heading, sending and alarm, from bit 0
     first_count  : where MSG_INDEX, counters and timers begin; a negative one brings their wrap near
 
-    Etherbone lets anyone on the network write any register, so only `with_etherbone` and `with_analyzer` add it.
-    The ROM is empty until `literadar.firmware.build.embed_firmware` fills it.
+    Etherbone lets anyone on the network write any register, so only `with_etherbone` and `with_analyzer`
+    add it. The ROM is empty until `literadar.firmware.build.embed_firmware` fills it.
     """
 
     def __init__(

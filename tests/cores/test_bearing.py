@@ -18,7 +18,7 @@ def track(gaps, bridge=1):
             for cycle in range(round(gap * PERIOD)):
                 yield dut.pulse.eq(cycle == 0)
                 yield
-                ticks[-1] += yield dut.tick
+                ticks[-1] += (yield dut.tick) and cycle > 0
             steps.append((yield dut.steps))
 
     run_simulation(dut, bench())

@@ -22,7 +22,7 @@ def on_pins(code, adc):
 
 
 def capture(codes, pulses, settings, adc=None, changes=None):
-    """Play a code a cycle and pulses six cycles long; return the slots. `changes` maps a cycle to settings."""
+    """Play a code a cycle and pulses of six; return the slots. `changes` maps a cycle to settings."""
     adc = adc or AdcFormat(width=8, latency=3)
     pads = Record([*((name, 1) for name in PULSES), ("data", adc.width)])
     config = Fields([*INPUT, *PATTERN, *GATE])

@@ -76,7 +76,8 @@ def test_a_known_message():
     label = {"start_az": 0x4000, "end_az": 0x4010, "start_range": 5, "cells": 5}
     assert frame(settings, [(label, bytes([1, 2, 3, 4, 5]))], first_index=0x81020304) == [
         bytes.fromhex(
-            "f0 002b e7c8 072a 02 81020304 4000 4010 00000005 017d7840 0004 0005 000005 02 0102030405000000 587840"
+            "f0 002b e7c8 072a 02 81020304 4000 4010 00000005 017d7840 0004 0005 000005"
+            "02 0102030405000000 587840"
         )
     ]
 
