@@ -1,0 +1,219 @@
+"""`literadar sim` and `literadar demo`."""
+
+import contextlib
+import ipaddress
+import shutil
+import signal
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from literadar.host.terminal import on_interrupt, say
+from literadar.sim.bench import Trace
+from literadar.sim.build import ANALYZER_CSV, CSR_CSV, Variant, build
+from literadar.sim.flash import Flash
+from literadar.sim.run import Run
+from literadar.sim.scenes import BUILT_IN, load_scene
+from literadar.sim.signals import load_signals
+from literadar.sim.simulation import LINKS_MBPS, Simulation
+from literadar.sim.tap import NAME, open_tap
+from literadar.sim.terminal import Terminal, pseudo_terminal, standard_input
+from literadar.soc.adcs import ADCS
+
+_INTERRUPTED = 130
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def _one_line(text: str) -> str:
+    if not text.isprintable():
+        raise click.BadParameter(f"{text!r} holds a control character")
+    return text
+
+
+def _setting(text: str) -> str:
+    key, equals, value = _one_line(text).partition("=")
+    if not equals or len(key.split()) != 1:
+        raise click.BadParameter(f"{text!r} is not KEY=VALUE")
+    return f"{key.strip()} {value}"
+
+
+def _output_file(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    """Checked before the build, but not opened: a run that is refused leaves the old file alone."""
+    if path and not path.parent.is_dir():
+        raise click.BadParameter(f"there is no folder {path.parent}")
+    return path
+
+
+def _picoseconds(text: str) -> int:
+    return int(float(text))
+
+
+_scene_option = click.option(
+    "--scene",
+    default="harbour",
+    show_default=True,
+    metavar="NAME|FILE",
+    help=f"The picture to play: {', '.join(BUILT_IN)}, or a scene file.",
+)
+
+
+@click.command()
+@_scene_option
+@click.option("--turns", type=click.IntRange(1), metavar="N", help="Stop after N turns. Default: run on.")
+@click.option("--signals", type=_FILE, help="Play a signals file at the pins, then stop.")
+@click.option("--link", type=click.Choice(LINKS_MBPS), default=1000, show_default=True, help="Mbit/s.")
+@click.option("--profile", type=_one_line, metavar="NAME", help="A group of settings, applied before --set.")
+@click.option(
+    "--set",
+    "settings",
+    type=_setting,
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Typed into the console before the radar starts. Repeatable.",
+)
+@click.option("--pcap", type=_FILE, callback=_output_file, help="Write every frame sent to this file.")
+@click.option("--flash", type=_FILE, help="The SPI flash's contents, kept between runs; created if missing.")
+@click.option(
+    "--adc",
+    type=click.Choice(list(ADCS), case_sensitive=False),
+    default=Variant.adc,
+    show_default=True,
+    help="The ADC to build for. The AD9254 adds 150 MSPS.",
+)
+@click.option("--console-pty", is_flag=True, help="Put the console on a pseudo-terminal, and print its path.")
+@click.option("--non-interactive", is_flag=True, help="Take no keys from the terminal.")
+@click.option("--with-ethernet", is_flag=True, help=f"Join the link to this host, as the TAP device {NAME}.")
+@click.option("--local-ip", type=ipaddress.IPv4Address, metavar="IP", help="The SoC's address.")
+@click.option(
+    "--remote-ip",
+    type=ipaddress.IPv4Address,
+    default="192.168.1.100",
+    show_default=True,
+    metavar="IP",
+    help=f"This host's address on {NAME}.",
+)
+@click.option("--with-etherbone", is_flag=True, help="Build in Etherbone. Implies --with-ethernet.")
+@click.option(
+    "--with-analyzer", is_flag=True, help=f"Build in LiteScope and Etherbone; write {ANALYZER_CSV}."
+)
+@click.option(
+    "--csr-csv",
+    type=_FILE,
+    callback=_output_file,
+    help=f"Write the register map here. Default: {CSR_CSV}, if Etherbone is built in.",
+)
+@click.option("--trace", is_flag=True, help="Write every signal to gateware/sim.vcd in the output folder.")
+@click.option("--trace-start", type=_picoseconds, default="0", metavar="PS", help="Since power-up.")
+@click.option("--trace-end", type=_picoseconds, default="-1", metavar="PS", help="Default: never.")
+@click.option("--output-dir", type=_FOLDER, default="build/sim", show_default=True, help="For the trace.")
+@click.pass_context
+def sim(ctx: click.Context, /, **flags: Any) -> None:
+    """Run the whole SoC in the simulator. Standard input and output are its console.
+
+    \b
+    Examples:
+      literadar sim --scene rings --turns 1 --pcap rings.pcap
+      literadar sim --signals bench.npz --profile reference --pcap bench.pcap
+      literadar sim --with-ethernet --set dest_ip=192.168.1.100
+    """
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if flags["signals"]:
+        for other in ("scene", "turns"):
+            if ctx.get_parameter_source(other) != ParameterSource.DEFAULT:
+                raise click.UsageError(f"--signals and --{other} cannot be used together")
+        source: Any = load_signals(flags["signals"], ADCS[flags["adc"]].format.width)
+    else:
+        source = load_scene(flags["scene"])
+    _refuse_overwriting(flags)
+    flash = Flash(flags["flash"])
+    settings = [f"local_ip {flags['local_ip']}"] * bool(flags["local_ip"]) + list(flags["settings"])
+    with_tap = flags["with_ethernet"] or flags["with_etherbone"]
+    with_etherbone = flags["with_etherbone"] or flags["with_analyzer"]
+
+    built = build(Variant(flags["adc"], with_etherbone, flags["with_analyzer"], flags["trace"]), say)
+    if with_etherbone or flags["csr_csv"]:
+        shutil.copyfile(built.design / CSR_CSV, flags["csr_csv"] or CSR_CSV)
+    if flags["with_analyzer"]:
+        shutil.copyfile(built.design / ANALYZER_CSV, ANALYZER_CSV)
+        if not with_tap:
+            say("litescope_cli can reach the analyzer only with --with-ethernet.")
+
+    with contextlib.ExitStack() as stack:
+        tap = stack.enter_context(open_tap(str(flags["remote_ip"]))) if with_tap else None
+        run = Run(stack.enter_context(Simulation(built, flags["link"], flash, _trace(flags))), tap)
+        signals = run.set_up(source, flags["turns"], flags["profile"], settings)
+        captures = [stack.enter_context(flags["pcap"].open("wb"))] if flags["pcap"] else []
+        stack.enter_context(on_interrupt(run.stop))
+        if flags["console_pty"]:
+            terminal, path = stack.enter_context(pseudo_terminal())
+            run.end_line()
+            say(f"The console is on {path}")
+        else:
+            keyboard = stack.enter_context(standard_input(not flags["non_interactive"]))
+            terminal = Terminal(keyboard, run.print_console)
+        run.play(signals, terminal, captures)
+    # Ctrl-C is the proper end only of a run that has no other.
+    if run.stopped and (flags["signals"] or flags["turns"]):
+        ctx.exit(_INTERRUPTED)
+
+
+def _refuse_overwriting(flags: dict[str, Any]) -> None:
+    """A slip of the hand must not turn an input file into an output."""
+    files = {
+        name: Path(flags[name]).resolve() for name in ("scene", "signals", "flash", "pcap") if flags[name]
+    }
+    if flags["scene"] in BUILT_IN:
+        del files["scene"]
+    for name, path in files.items():
+        first = next(other for other in files if files[other] == path)
+        if first != name:
+            raise click.UsageError(f"--{first} and --{name} are the same file")
+
+
+def _trace(flags: dict[str, Any]) -> Trace | None:
+    if not flags["trace"]:
+        return None
+    path = flags["output_dir"] / "gateware" / "sim.vcd"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(b"")  # Verilator would say nothing of a file that it cannot write.
+    say(f"Tracing to {path}")
+    return Trace(path, flags["trace_start"], None if flags["trace_end"] < 0 else flags["trace_end"])
+
+
+@click.command()
+@_scene_option
+@click.option("--view", is_flag=True, help="Show it live in a browser instead, until Ctrl-C.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=8240, show_default=True, help="Of --view's page."
+)
+@click.option("--no-browser", is_flag=True, help="With --view, only print the page's address.")
+@click.option(
+    "--output-dir",
+    type=_FOLDER,
+    default="build/demo",
+    show_default=True,
+    help="For capture.pcap and ppi.png.",
+)
+def demo(scene: str, view: bool, port: int, no_browser: bool, output_dir: Path) -> None:
+    """Run the simulated SoC for one turn of a harbour scene, and draw the CAT 240 that it sends.
+
+    \b
+    Examples:
+      literadar demo
+      literadar demo --view
+    """
+    from literadar.sim.demo import draw_turn, show_live  # The web server is slow to import.
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    video = load_scene(scene)
+    with Simulation(build(Variant(), say)) as simulation:
+        run = Run(simulation, show_console=False)
+        signals = run.set_up(video, None if view else 1, None, [])
+        say(f"Playing {scene} at the SoC's pins: {len(video):,} radials of {video.shape[1]:,} cells a turn.")
+        if view:
+            show_live(run, signals, port, not no_browser)
+        else:
+            draw_turn(run, signals, output_dir)
