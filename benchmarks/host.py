@@ -24,8 +24,8 @@ from pathlib import Path
 import numpy as np
 import pycatzao
 
-from literadar.host.packets import ethernet_headers
-from literadar.host.pcap import PcapWriter
+from literadar.host.messages import Datagram
+from literadar.host.record import write_pcap
 from literadar.host.recording import datagrams, read
 from tests.host import build
 from tests.host.commands import LITERADAR
@@ -189,15 +189,16 @@ def memory(folder: Path) -> None:
 
 
 def _write_recording(path: Path, size: int) -> None:
+    radials = enumerate(itertools.islice(bench_radials(), size // (2 * RADIAL_CELLS)))
     with path.open("wb") as file:
-        writer = PcapWriter(file)
-        for number, radial in enumerate(bench_radials()):
-            for message in radial:
-                writer.write(
-                    number * RADIAL_NS, ethernet_headers(build.RADAR, build.GROUP, len(message)) + message
-                )
-            if file.tell() >= size:
-                return
+        write_pcap(
+            file,
+            (
+                Datagram(bytes(message), None, number * RADIAL_NS, build.RADAR, build.GROUP)
+                for number, radial in radials
+                for message in radial
+            ),
+        )
 
 
 def _peak_megabytes(*arguments: str) -> float:

@@ -1,6 +1,8 @@
 """From the octets of a video item to its cells."""
 
+import sys
 import zlib
+from array import array
 
 import numpy as np
 
@@ -9,8 +11,7 @@ from literadar.host.messages import Cells, Fault, Refused
 # NB_CELLS can claim 64 MiB for a compressed message. This is twice what an uncompressed one can hold.
 MAX_CELLS = 1 << 20
 
-_WIRE_TYPES: dict[int, np.dtype] = {16: np.dtype(">u2"), 32: np.dtype(">u4")}
-_HOST_TYPES: dict[int, np.dtype] = {16: np.dtype(np.uint16), 32: np.dtype(np.uint32)}
+_WIDE_TYPES: dict[int, np.dtype] = {16: np.dtype(np.uint16), 32: np.dtype(np.uint32)}
 _OCTET = np.dtype(np.uint8)
 
 # The cells in each possible octet, first cell in the top bits.
@@ -33,7 +34,11 @@ def unpack(octets: bytes, bits: int, count: int, compressed: bool) -> Cells:
     if bits == 8:
         return np.frombuffer(octets, _OCTET)
     if bits > 8:
-        return np.frombuffer(octets, _WIRE_TYPES[bits]).astype(_HOST_TYPES[bits])
+        # NumPy's own conversion is slower, and lets other threads in at every message.
+        words = array(_WIDE_TYPES[bits].char, octets)
+        if sys.byteorder == "little":
+            words.byteswap()
+        return np.frombuffer(words, _WIDE_TYPES[bits])
     return _CELLS_OF_OCTET[bits].take(np.frombuffer(octets, _OCTET), axis=0).ravel()[:count]
 
 

@@ -64,7 +64,7 @@ def decode(file: Path, use_json: bool, port: int | None) -> None:
       literadar decode capture.pcapng.gz --json > messages.jsonl
     """
     describe = as_json if use_json else as_text
-    output = sys.stdout  # A progress bar replaces `sys.stdout` with its own stream.
+    output = sys.stdout
     found = damaged = False
     with open_recording(file, progress=not output.isatty()) as stream:
         for item in read(stream, port=port):

@@ -3,6 +3,8 @@
 import contextlib
 import math
 import socket
+import sys
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,12 +15,14 @@ import click
 from literadar.host.messages import Address, Damage, Datagram
 from literadar.host.packets import ASTERIX_PORT
 from literadar.host.recording import datagrams
-from literadar.host.terminal import on_interrupt, open_recording, say
+from literadar.host.terminal import count, on_interrupt, open_recording, progress_bar, say
 from literadar.host.udp import ANY, DEFAULT_GROUP, Receiver
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 RECORDING = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+
+_THREAD_TURN_S = 0.0005  # Python's own 5 ms would keep the receiving thread waiting while its socket fills.
 
 
 class AddressType(click.ParamType):
@@ -82,7 +86,23 @@ def input_options(command: Command) -> Command:
 
 
 def listen(udp: Address | None, interface: str | None) -> Receiver:
+    sys.setswitchinterval(_THREAD_TURN_S)
     return Receiver(udp or (ANY, ASTERIX_PORT), interface)
+
+
+@contextlib.contextmanager
+def listening(receiver: Receiver, seconds: float | None) -> Iterator[None]:
+    """Tell the user where we listen and how it goes, and have Ctrl-C stop the receiver."""
+    start = time.monotonic()
+
+    def state() -> tuple[float, str]:
+        heard = f"{count(receiver.received, 'datagram')}, {receiver.dropped or 0:,} dropped"
+        return time.monotonic() - start, heard
+
+    with on_interrupt(receiver.stop):
+        say(f"Listening on {receiver}. Ctrl-C stops.")
+        with progress_bar(seconds, state):
+            yield
 
 
 def require_one_input(
@@ -111,6 +131,5 @@ def open_input(
         with open_recording(file) as stream:
             yield Input(str(file), datagrams(stream, port=port))
     else:
-        with listen(udp, interface) as receiver, on_interrupt(receiver.stop):
-            say(f"Listening on {receiver}. Ctrl-C stops.")
+        with listen(udp, interface) as receiver, listening(receiver, seconds):
             yield Input(str(receiver), receiver.datagrams(seconds), receiver)

@@ -1,4 +1,4 @@
-"""Read and write classic pcap files.
+"""Read classic pcap files.
 
 dpkt's readers trust every length and give no offsets, so only its headers are used: the loop over the
 packets has to survive damage and say where it is.
@@ -7,7 +7,6 @@ packets has to survive damage and say where it is.
 import re
 import struct
 from collections.abc import Iterator
-from typing import BinaryIO
 
 import dpkt.pcap
 
@@ -84,18 +83,3 @@ def cut_off(number: int, offset: int) -> Damage:
 def skipped(number: int, offset: int, size: int) -> Damage:
     reason = f"the capture's framing is damaged; skipped {size} bytes"
     return Damage(Fault.CAPTURE, f"packet {number}, byte {offset}", reason)
-
-
-class PcapWriter:
-    """Writes Ethernet frames with nanosecond times, each in a single write."""
-
-    _HEADER = struct.Struct("<4I")
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        magic, link_type = dpkt.pcap.TCPDUMP_MAGIC_NANO, dpkt.pcap.DLT_EN10MB
-        file.write(bytes(dpkt.pcap.LEFileHdr(magic=magic, snaplen=MAX_FRAME, linktype=link_type)))
-
-    def write(self, time_ns: int, frame: bytes) -> None:
-        seconds, nanoseconds = divmod(time_ns, 1_000_000_000)
-        self._file.write(self._HEADER.pack(seconds, nanoseconds, len(frame), len(frame)) + frame)

@@ -1,51 +1,31 @@
 """`literadar record`: save a stream as pcap."""
 
 import sys
-import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
 import click
+import dpkt
 
-from literadar.host.messages import Address
-from literadar.host.options import Positive, listen, udp_options
+from literadar.host.messages import Address, Datagram
+from literadar.host.options import Positive, listen, listening, udp_options
 from literadar.host.packets import ethernet_headers
-from literadar.host.pcap import PcapWriter
-from literadar.host.terminal import count, on_interrupt, say
-from literadar.host.udp import DROP_ADVICE, Receiver
+from literadar.host.pcap import MAX_FRAME
+from literadar.host.terminal import count, say
+from literadar.host.udp import DROP_ADVICE
 
 _BUFFER_BYTES = 1 << 20
-_PROGRESS_S = 0.25
 
 
-class _Recorder:
-    def __init__(self, receiver: Receiver, file: BinaryIO) -> None:
-        self.datagrams = self.bytes = 0
-        self._receiver = receiver
-        self._file = file
-        self._show_progress = sys.stderr.isatty()
-        self._shown_at = 0.0
+def write_pcap(file: BinaryIO, datagrams: Iterable[Datagram]) -> None:
+    """Write datagrams from an IPv4 socket as Ethernet frames."""
+    dpkt.pcap.Writer(file, MAX_FRAME, nano=True).writepkts(map(_timed_frame, datagrams))
 
-    def __str__(self) -> str:
-        return f"{count(self.datagrams, 'datagram')}, {self.bytes / 1e6:,.1f} MB"
 
-    def run(self, seconds: float | None) -> None:
-        writer = PcapWriter(self._file)
-        for datagram in self._receiver.datagrams(seconds, self._idle):
-            assert datagram.time_ns and datagram.sender and datagram.destination
-            size = len(datagram.payload)
-            headers = ethernet_headers(datagram.sender, datagram.destination, size)
-            writer.write(datagram.time_ns, headers + datagram.payload)
-            self.datagrams += 1
-            self.bytes += size
-        if self._show_progress:
-            click.echo("\r\x1b[K", nl=False, err=True)
-
-    def _idle(self) -> None:
-        self._file.flush()  # So the file is whole and current for another reader, or after a kill.
-        if self._show_progress and time.monotonic() - self._shown_at > _PROGRESS_S:
-            self._shown_at = time.monotonic()
-            click.echo(f"\r{self}, {self._receiver.dropped or 0:,} dropped\x1b[K", nl=False, err=True)
+def _timed_frame(datagram: Datagram) -> tuple[float, bytes]:
+    headers = ethernet_headers(datagram.sender, datagram.destination, len(datagram.payload))
+    return (datagram.time_ns or 0) / 1e9, headers + datagram.payload
 
 
 def _create(path: Path, force: bool) -> BinaryIO:
@@ -78,13 +58,12 @@ def record(
       literadar record harbour.pcap --seconds 60
       literadar record - --udp 239.192.2.40:8600 --interface eth1 | wireshark -k -i -
     """
-    with listen(udp, interface) as receiver, _create(file, force) as output, on_interrupt(receiver.stop):
-        say(f"Listening on {receiver}. Ctrl-C stops.")
-        recorder = _Recorder(receiver, output)
-        recorder.run(seconds)
+    with listen(udp, interface) as receiver, _create(file, force) as output, listening(receiver, seconds):
+        # Flushing whenever nothing waits keeps the file whole and current, for a reader or after a kill.
+        write_pcap(output, receiver.datagrams(seconds, idle=output.flush))
         dropped = receiver.dropped
-    say(f"Recorded {recorder} in {file}.")
+    say(f"Recorded {count(receiver.received, 'datagram')} in {file}.")
     if dropped:
         raise click.ClickException(f"this host's socket dropped {count(dropped, 'datagram')}; {DROP_ADVICE}")
-    if not recorder.datagrams:
+    if not receiver.received:
         raise click.ClickException(f"nothing came to {receiver}; see the device's dest_ip and dest_port")

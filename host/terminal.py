@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import click
 
-_PROGRESS_FROM_BYTES = 8 << 20
+_PROGRESS_FROM_BYTES = 1 << 20
 
 
 def printable(text: str) -> str:
@@ -29,22 +29,43 @@ def count(number: int, noun: str) -> str:
 
 
 @contextlib.contextmanager
+def progress_bar(total: float | None, state: Callable[[], tuple[float, str]]) -> Iterator[None]:
+    """Show a bar if standard error is a terminal. A thread asks `state` how much is done, and for a caption.
+
+    Being asked, the work itself pays nothing for it. Without a `total` the bar only pulses.
+    """
+    if not sys.stderr.isatty():
+        yield
+        return
+
+    from rich.console import Console, RenderableType
+    from rich.live import Live
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    bar = Progress(console=console)
+    task = bar.add_task("", total=total)
+
+    def look() -> RenderableType:
+        done, caption = state()
+        bar.update(task, completed=done, description=escape(printable(caption)))
+        return bar
+
+    with Live(console=console, get_renderable=look, transient=True, redirect_stdout=False):
+        yield
+
+
+@contextlib.contextmanager
 def open_recording(path: Path, progress: bool = True) -> Iterator[BinaryIO]:
-    """Open a file, or standard input for `-`. A terminal shows how far a large file has been read."""
-    with click.open_file(path, "rb") as opened:
+    """Open a file, or standard input for `-`. With `progress`, show how far a regular file has been read."""
+    with click.open_file(path, "rb") as opened, contextlib.ExitStack() as stack:
         file: BinaryIO = opened  # type: ignore[assignment]
-        size = _regular_size(file) if progress and sys.stderr.isatty() else 0
-        if size < _PROGRESS_FROM_BYTES:
-            yield file
-            return
-
-        from rich.console import Console
-        from rich.progress import wrap_file
-
-        with wrap_file(
-            file, size, description=path.name, console=Console(stderr=True), transient=True
-        ) as bar:
-            yield bar
+        if progress and sys.stderr.isatty() and (size := _regular_size(file)) >= _PROGRESS_FROM_BYTES:
+            stack.enter_context(
+                progress_bar(size, lambda: (os.lseek(file.fileno(), 0, os.SEEK_CUR), path.name))
+            )
+        yield file
 
 
 def _regular_size(file: BinaryIO) -> int:

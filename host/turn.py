@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ ROWS = 2048  # Row r of the picture covers the bearings from r / ROWS of a turn 
 # These bound the memory when the antenna or the trigger stops.
 _RADIALS_A_ROW = 16
 _MESSAGES_A_RADIAL = 256
+
+_GREATEST_STRIDE = 16  # Cells a bin up to which strided maxima are quicker than `reduceat`.
 _WIDEST_BRIDGE = 6.0  # Degrees over which a radial without a width of its own may be drawn.
 
 
@@ -178,8 +181,11 @@ def _bin(radial: Radial, scale: Scale) -> tuple[int, Cells]:
     if end <= first:
         return 0, cells[:0]
     cells = cells[: _divide_up(end * scale.bin_fs, radial.cell_fs) - radial.start]
-    if radial.cell_fs == scale.bin_fs:
-        return first, cells
+    ratio, rest = divmod(scale.bin_fs, radial.cell_fs)
+    if not rest and ratio <= _GREATEST_STRIDE:
+        padded = np.zeros((end - first) * ratio, cells.dtype)
+        padded[radial.start % ratio :][: len(cells)] = cells
+        return first, reduce(np.maximum, (padded[offset::ratio] for offset in range(ratio)))
     edges = (np.arange(first, end) * (scale.bin_fs / radial.cell_fs) - radial.start).astype(np.intp)
     edges[0] = 0
     return first, np.maximum.reduceat(cells, np.minimum(edges, len(cells) - 1))

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import ipaddress
+import math
 import select
 import socket
 import struct
@@ -13,7 +14,9 @@ from typing import Self
 
 from click import ClickException
 
+from literadar.host.backlog import Backlog
 from literadar.host.messages import Address, Datagram
+from literadar.host.recvmmsg import SLOTS, BatchReader
 
 DEFAULT_GROUP = "239.192.2.40"
 ANY = "0.0.0.0"
@@ -23,14 +26,13 @@ _LINUX = sys.platform == "linux"
 _BUFFER_BYTES = 64 << 20
 _MAX_PAYLOAD = 65_535
 _POLL_S = 0.1
-_BATCHING_S = 0.001
+# Waking for every datagram costs more than reading it, so they are left to gather: longer in a large buffer.
+_GATHERING_S = 0.001
+_LARGE_BUFFER_BYTES = 4 << 20
 
 # Linux's numbers, which the socket module does not have.
-_SO_RCVBUFFORCE, _SO_TIMESTAMPNS, _SO_RXQ_OVFL, _SO_MEMINFO = 33, 35, 40, 55
-_IP_PKTINFO, _IP_RECVFRAGSIZE, _IP_MULTICAST_ALL = 8, 25, 49
-_TIMESPEC = struct.Struct("@ll")
+_SO_RCVBUFFORCE, _SO_MEMINFO, _IP_MULTICAST_ALL = 33, 55, 49
 _MEMINFO_DROPS = struct.Struct("@32xI")
-_ANCILLARY_BYTES = 128
 
 
 def is_multicast(host: str) -> bool:
@@ -62,9 +64,9 @@ class Receiver:
             raise ClickException(f"--interface chooses where to join a multicast group, and {host} is none")
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._stop_ns: int | None = None
-        self._number = 0
-        # Datagrams dropped before the latest that was read. These show as gaps in MSG_INDEX.
-        self.dropped_so_far = 0
+        self._batches: BatchReader | None = None
+        self._backlog: Backlog | None = None
+        self.received = 0
         try:
             self._configure()
             self._bind(host, port)
@@ -79,6 +81,8 @@ class Receiver:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        if self._backlog:
+            self._backlog.close()  # Its thread must not be reading when the socket closes.
         self._socket.close()
 
     def __str__(self) -> str:
@@ -95,11 +99,8 @@ class Receiver:
         if _LINUX:
             with contextlib.suppress(PermissionError):
                 set_option(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER_BYTES)
-            set_option(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
-            set_option(socket.SOL_SOCKET, _SO_RXQ_OVFL, 1)
-            set_option(socket.IPPROTO_IP, _IP_PKTINFO, 1)
-            set_option(socket.IPPROTO_IP, _IP_RECVFRAGSIZE, 1)
             set_option(socket.IPPROTO_IP, _IP_MULTICAST_ALL, 0)
+            self._batches = BatchReader(self._socket)
 
     def _bind(self, host: str, port: int) -> None:
         # Only a group may be shared: a second unicast listener would silently take the first one's video.
@@ -136,8 +137,9 @@ class Receiver:
         return int(_MEMINFO_DROPS.unpack(info)[0])
 
     @property
-    def buffer_bytes(self) -> int:
-        return self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+    def dropped_so_far(self) -> int:
+        """Those of `dropped` that came before the latest datagram read, and so show as gaps in MSG_INDEX."""
+        return self._batches.dropped if self._batches else 0
 
     def stop(self) -> None:
         """End `datagrams` once it has yielded all that has come by now. Safe in a signal handler."""
@@ -146,47 +148,38 @@ class Receiver:
     def datagrams(
         self, seconds: float | None = None, idle: Callable[[], None] | None = None
     ) -> Iterator[Datagram]:
-        """Yield what arrives, until `stop` or for so many seconds. Call `idle` before each wait."""
-        receive = self._receive_with_details if _LINUX else self._receive
-        deadline = None if seconds is None else time.monotonic() + seconds
+        """Yield what arrives, until `stop` or for so many seconds. Call `idle` when all has been taken."""
+        self._backlog = Backlog(self._arrivals(seconds), self.stop)
+        yield from self._backlog.datagrams(idle)
+        self._stop_ns = None
+
+    def _arrivals(self, seconds: float | None) -> Iterator[list[Datagram]]:
+        deadline = math.inf if seconds is None else time.monotonic() + seconds
+        buffer_bytes = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+        gathering_s = _GATHERING_S if buffer_bytes < _LARGE_BUFFER_BYTES else 4 * _GATHERING_S
         while True:
-            if deadline is not None and self._stop_ns is None and time.monotonic() >= deadline:
+            if self._stop_ns is None and time.monotonic() >= deadline:
                 self.stop()
-            try:
-                datagram = receive()
-            except BlockingIOError:
-                if self._stop_ns is not None:
-                    return
-                if idle:
-                    idle()
-                # Waking for every datagram costs more than reading it, so let a few gather.
-                select.select([self._socket], [], [], _POLL_S)
-                time.sleep(_BATCHING_S)
-                continue
-            yield datagram
-            if self._stop_ns is not None and (datagram.time_ns or 0) > self._stop_ns:
+            stop_ns = self._stop_ns
+            if batch := self._receive():
+                self.received += len(batch)
+                yield batch
+            if stop_ns is not None and (not batch or (batch[-1].time_ns or 0) > stop_ns):
                 return
+            if not batch:
+                select.select([self._socket], [], [], _POLL_S)
+            elif len(batch) < SLOTS:
+                time.sleep(gathering_s)
 
-    def _receive(self) -> Datagram:
-        payload, sender = self._socket.recvfrom(_MAX_PAYLOAD)
-        self._number += 1
-        return Datagram(payload, self._number, time.time_ns(), sender, self.address)
-
-    def _receive_with_details(self) -> Datagram:
-        payload, details, _, sender = self._socket.recvmsg(_MAX_PAYLOAD, _ANCILLARY_BYTES)
-        self._number += 1
-        datagram = Datagram(payload, self._number, None, sender)
-        for _, kind, value in details:  # The four kinds differ, so their levels need no test.
-            if kind == _SO_TIMESTAMPNS:
-                seconds, nanoseconds = _TIMESPEC.unpack(value)
-                datagram.time_ns = seconds * 1_000_000_000 + nanoseconds
-            elif kind == _IP_PKTINFO:
-                datagram.destination = socket.inet_ntoa(value[8:]), self.address[1]
-            elif kind == _SO_RXQ_OVFL:
-                self.dropped_so_far = int.from_bytes(value, sys.byteorder)
-            elif kind == _IP_RECVFRAGSIZE:
-                datagram.fragmented = True
-        return datagram
+    def _receive(self) -> list[Datagram]:
+        if self._batches:
+            return self._batches.read(self.received, self.address[1])
+        batch: list[Datagram] = []
+        with contextlib.suppress(BlockingIOError):
+            for number in range(self.received + 1, self.received + 1 + SLOTS):
+                payload, sender = self._socket.recvfrom(_MAX_PAYLOAD)
+                batch.append(Datagram(payload, number, time.time_ns(), sender, self.address))
+        return batch
 
 
 def open_sender(interface: str | None = None) -> socket.socket:

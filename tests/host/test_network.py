@@ -57,15 +57,14 @@ def test_check_live():
 def test_loss_in_the_socket_is_told_from_loss_before_it(monkeypatch):
     monkeypatch.setattr(udp, "_BUFFER_BYTES", 8192)
     with Receiver(("127.0.0.1", 0)) as receiver, socket.socket(type=socket.SOCK_DGRAM) as sender:
-        bursts = [TURN[:1] + TURN[4:32], TURN[32:]]  # Three never leave, and each burst overflows.
 
-        def next_burst():
-            if not bursts:
-                return receiver.stop()
-            for payload in bursts.pop(0):
-                sender.sendto(payload, receiver.address)
+        def bursts():
+            for burst in (TURN[:1] + TURN[4:32], TURN[32:]):  # Three never leave, and each burst overflows.
+                for payload in burst:
+                    sender.sendto(payload, receiver.address)
+                yield from receiver.datagrams(seconds=0)
 
-        report = examine(receiver.datagrams(idle=next_burst), receiver)
+        report = examine(bursts(), receiver)
     assert report.findings["lost"].count == 3
     assert report.findings["dropped_here"].count == 61 - report.datagrams > 0
 
