@@ -1,12 +1,13 @@
-"""Read classic pcap files.
+"""Read and write classic pcap files.
 
-dpkt's readers trust every length and give no offsets, so only its headers are used: the loop over the
-packets has to survive damage and say where it is.
+dpkt writes them and parses the file header. Its reader trusts every length and gives no offsets, so the
+loop over the packets is ours: it has to survive damage and say where it is.
 """
 
 import re
 import struct
 from collections.abc import Iterator
+from typing import BinaryIO
 
 import dpkt.pcap
 
@@ -83,3 +84,13 @@ def cut_off(number: int, offset: int) -> Damage:
 def skipped(number: int, offset: int, size: int) -> Damage:
     reason = f"the capture's framing is damaged; skipped {size} bytes"
     return Damage(Fault.CAPTURE, f"packet {number}, byte {offset}", reason)
+
+
+class PcapWriter:
+    """Writes Ethernet frames. dpkt takes times as floats: exact for 48 days from 0, and to 0.2 µs today."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._writer = dpkt.pcap.Writer(file, MAX_FRAME, nano=True)
+
+    def write(self, time_ns: int, frame: bytes) -> None:
+        self._writer.writepkt_time(frame, time_ns / 1e9)

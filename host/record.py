@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 import click
-import dpkt
 
 from literadar.host.messages import Address, Datagram
 from literadar.host.options import Positive, listen, listening, udp_options
 from literadar.host.packets import ethernet_headers
-from literadar.host.pcap import MAX_FRAME
+from literadar.host.pcap import PcapWriter
 from literadar.host.terminal import count, say
 from literadar.host.udp import DROP_ADVICE
 
@@ -20,12 +19,10 @@ _BUFFER_BYTES = 1 << 20
 
 def write_pcap(file: BinaryIO, datagrams: Iterable[Datagram]) -> None:
     """Write datagrams from an IPv4 socket as Ethernet frames."""
-    dpkt.pcap.Writer(file, MAX_FRAME, nano=True).writepkts(map(_timed_frame, datagrams))
-
-
-def _timed_frame(datagram: Datagram) -> tuple[float, bytes]:
-    headers = ethernet_headers(datagram.sender, datagram.destination, len(datagram.payload))
-    return (datagram.time_ns or 0) / 1e9, headers + datagram.payload
+    writer = PcapWriter(file)
+    for datagram in datagrams:
+        headers = ethernet_headers(datagram.sender, datagram.destination, len(datagram.payload))
+        writer.write(datagram.time_ns or 0, headers + datagram.payload)
 
 
 def _create(path: Path, force: bool) -> BinaryIO:
