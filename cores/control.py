@@ -72,10 +72,8 @@ class Commit(LiteXModule):
 
 
 class Tally(LiteXModule):
-    """From `first`, add one to `count` for each of `strobes` that is high."""
+    """Add one to `count` for each of `strobes` that is high."""
 
-    def __init__(self, count: Signal, strobes: list[_Value], first: int = 0) -> None:
-        total = Signal(len(count), reset=first % 2 ** len(count))
+    def __init__(self, count: Signal, strobes: list[_Value]) -> None:
         seen = delayed(self, Cat(strobes))
-        self.sync += total.eq(total + reduce(add, (seen[n] for n in range(len(seen)))))
-        self.comb += count.eq(total)
+        self.sync += count.eq(count + reduce(add, (seen[n] for n in range(len(seen)))))

@@ -63,7 +63,8 @@ class Framer(LiteXModule):
                 fspec2.eq(Fspec2.COUNTERS | Fspec2[block.name] | Mux(config.send_time, Fspec2.TIME, 0)),
             )
 
-        index, time = Signal(32, reset=first_index), Signal(24)
+        self.index = index = Signal(32, reset=first_index)
+        time = Signal(24)
         header = [
             *octets(CATEGORY),
             *octets(datagram.length, 2),

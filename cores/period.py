@@ -18,7 +18,7 @@ class Stopwatch(LiteXModule):
         # # #
 
         # It stops where it wraps, at 0.
-        count = Signal(bits + 1, reset=2**bits)
+        self.count = count = Signal(bits + 1, reset=2**bits)
         self.comb += self.elapsed.eq(count[:bits])
         self.sync += [
             If(strobe, count.eq(1)).Elif(~count[-1], count.eq(count + 1)),

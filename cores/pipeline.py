@@ -44,9 +44,10 @@ class RadarPipeline(LiteXModule):
     status               : out; a signal for each of COUNTERS and MEASUREMENTS
     snapshot             : in; strobe that renews `video_min` and `video_max`
     time, summary        : the `TimeOfDay` and the `SummaryFramer`
+    counters             : by name, the flip-flops that take long to wrap, for a test bench to wind on
     idle                 : out; no radial is being taken in, waiting or being sent
 
-    `stages` names those of STAGES to build in. MSG_INDEX and the counters begin at `first_count`.
+    `stages` names those of STAGES to build in.
     """
 
     def __init__(
@@ -59,10 +60,7 @@ class RadarPipeline(LiteXModule):
         buffer_cells: int = BUFFER_CELLS,
         line_cells: int = LINE_CELLS,
         autostart: bool = True,
-        first_count: int = 0,
     ) -> None:
-        if unknown := sorted(set(stages) - set(STAGES)):
-            raise ValueError(f"there is no stage {', '.join(unknown)}; the stages are {', '.join(STAGES)}")
         staged = [field for name in STAGES if name in stages for field in STAGES[name]]
         downstream = [fields.FRAMING, *staged, *fields.MESSAGE, *fields.NETWORK]
         self.config = config = Fields(
@@ -91,10 +89,11 @@ class RadarPipeline(LiteXModule):
         )
         self.packer = packer = Packer(adc.width, held.resolution)
         self.splitter = splitter = Splitter(held, with_compression="compression" in stages)
-        self.framer = framer = Framer(held, time.ticks, first_index=first_count % 2**32)
+        self.framer = framer = Framer(held, time.ticks)
         self.summary = summary = SummaryFramer(held, time.ticks)
         self.arbiter = packet.Arbiter([framer.source, summary.source], self.source)
         self.rate_select = labeller.held.sample_rate
+        self.counters = {"msg_index": framer.index}
 
         # # #
 
@@ -137,10 +136,10 @@ class RadarPipeline(LiteXModule):
             self.idle.eq(~occupied & buffer.idle & labeller.idle & dispatcher.idle & drained),
         ]
 
-        self._add_counters(first_count)
+        self._add_counters()
         self._add_measurements()
 
-    def _add_counters(self, first_count: int) -> None:
+    def _add_counters(self) -> None:
         event, antenna, dispatcher = self.labeller.event, self.labeller.antenna, self.dispatcher
         ignored = [Crossing(self.capture.ignored[n], "adc", "sys") for n in range(len(self.capture.ignored))]
         self.submodules += ignored
@@ -159,11 +158,17 @@ class RadarPipeline(LiteXModule):
             "radials_truncated": [event.truncated],
             "messages_sent": [self.framer.sent],
         }.items():
-            self.submodules += Tally(getattr(self.status, name), strobes, first_count)
+            self.counters[name] = getattr(self.status, name)
+            self.submodules += Tally(self.counters[name], strobes)
 
     def _add_measurements(self) -> None:
         status, antenna, extremes = self.status, self.labeller.antenna, self.capture.extremes
         self.turn = Stopwatch(self.labeller.event.heading, len(status.turn_period))
+        self.counters |= {
+            "trigger_timer": self.labeller.spacing.stopwatch.count,
+            "bearing_timer": antenna.tracker.stopwatch.count,
+            "turn_timer": self.turn.count,
+        }
         self.snapshot_crossing = Crossing(self.snapshot, "sys", "adc")
         self.specials += [
             MultiReg(extremes.least, status.video_min),

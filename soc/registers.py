@@ -12,9 +12,7 @@ from literadar.soc.network import Network
 class RadarRegisters(LiteXModule):
     """A register for each field of the pipeline's configuration and status, and those that control it."""
 
-    def __init__(
-        self, radar: RadarPipeline, network: Network, gigabit: bool | Signal, first_count: int = 0
-    ) -> None:
+    def __init__(self, radar: RadarPipeline, network: Network, gigabit: bool | Signal) -> None:
         for field in radar.config.fields:
             self._setting(field.name, getattr(radar.config, field.name), field.description, field.default)
         for field in radar.status.fields:
@@ -52,12 +50,13 @@ class RadarRegisters(LiteXModule):
         self.alarmed = Signal()
         self._setting("alarm", self.alarmed, "1: light the alarm LED.")
 
-        cycles = Signal(32, reset=first_count % 2**32)
+        self.cycle_count = cycles = Signal(32)
         self.sync += cycles.eq(cycles + 1)
         self._reading("cycles", cycles, "System clock cycles. Wraps.")
         self._reading("reachable", network.reachable, "1: the destination's MAC address is known.")
         self._reading("resolving", network.resolving, "1: a new destination is being looked for.")
         self._reading("wire_bytes", network.wire_bytes, "Byte times that the wire was busy. Wraps.")
+        self._reading("messages_dropped", network.dropped, "Messages that the network could not send. Wraps.")
         self._reading("link_mbps", Mux(gigabit, 1000, 100), "The link's rate in Mbit/s.")
 
     def _setting(self, name: str, signal: Signal, description: str, default: int = 0) -> None:

@@ -33,7 +33,6 @@ class RadarSoC(SoCCore):
     sample_rates : the true frequencies of `cd_adc` in Hz, slowest first
     flash_pads   : `clk`, `cs_n`, `mosi`, `miso`
     leds         : trigger, heading, sending and alarm, from bit 0
-    first_count  : where MSG_INDEX, counters and timers begin; a negative one brings their wrap near
 
     Etherbone lets anyone on the network write any register, so only `with_etherbone` and `with_analyzer`
     add it. The ROM is empty until `literadar.firmware.build.embed_firmware` fills it.
@@ -55,7 +54,6 @@ class RadarSoC(SoCCore):
         with_etherbone: bool = False,
         with_analyzer: bool = False,
         analyzer_csv: str = "analyzer.csv",
-        first_count: int = 0,
         **kwargs: Any,
     ) -> None:
         self.adc, self.sample_rates, self.stages = adc, tuple(sample_rates), tuple(stages)
@@ -71,15 +69,14 @@ class RadarSoC(SoCCore):
         self.halt_cpu = Signal()
         self.comb += If(self.halt_cpu, self.cpu.reset.eq(1))
 
-        self.pipeline = radar = RadarPipeline(
-            radar_pads, adc, SYS_CLK_FREQ, stages=stages, autostart=False, first_count=first_count
-        )
+        self.pipeline = radar = RadarPipeline(radar_pads, adc, SYS_CLK_FREQ, stages=stages, autostart=False)
         with_etherbone = with_etherbone or with_analyzer
         self.ethphy = phy
         self.network = network = Network(
             phy, radar.held, SYS_CLK_FREQ, gigabit, with_etherbone=with_etherbone
         )
-        self.radar = RadarRegisters(radar, network, gigabit, first_count)
+        self.radar = RadarRegisters(radar, network, gigabit)
+        self.counters = radar.counters | {"cycles": self.radar.cycle_count, "wire_bytes": network.wire_bytes}
         self.flash = SPIMaster(flash_pads, 8, SYS_CLK_FREQ, SYS_CLK_FREQ / 4)
         self.comb += [
             radar.source.connect(network.sink),
