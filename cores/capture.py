@@ -72,10 +72,8 @@ class Capture(LiteXModule):
     extremes        : of the video
     """
 
-    def __init__(
-        self, pads: Any, adc: AdcFormat, config: Fields, settle_samples: int = SETTLE_SAMPLES
-    ) -> None:
-        self.switchover = switchover = Switchover(settle_samples)
+    def __init__(self, pads: Any, adc: AdcFormat, config: Fields) -> None:
+        self.switchover = switchover = Switchover(SETTLE_SAMPLES)
         self.latch = Latch(config, [*INPUT, *PATTERN, *GATE], switchover.load)
         held = self.latch.held
         self.frontend = frontend = Frontend(pads, adc, held)

@@ -54,7 +54,7 @@ class RadarPipeline(LiteXModule):
         self,
         pads: Any,
         adc: AdcFormat,
-        clk_freq: int,
+        clk_freq: float,
         *,
         stages: Collection[str] = tuple(STAGES),
         buffer_cells: int = BUFFER_CELLS,
@@ -78,7 +78,7 @@ class RadarPipeline(LiteXModule):
         self.latch = Latch(config, downstream, load)
         self.held = held = self.latch.held
         self.commit = commit = Commit(autostart)
-        self.time = time = TimeOfDay(clk_freq)
+        self.time = time = TimeOfDay(round(clk_freq))
 
         self.capture = capture = ClockDomainsRenamer("adc")(Capture(pads, adc, config))
         self.buffer = buffer = RadialBuffer(adc.width, buffer_cells)

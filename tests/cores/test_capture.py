@@ -15,6 +15,11 @@ START = 60  # The first configuration has settled by then.
 QUICK = {f"{name}_holdoff": 4 for name in PULSES}
 
 
+@pytest.fixture(autouse=True)
+def quick_settling(monkeypatch):
+    monkeypatch.setattr("literadar.cores.capture.SETTLE_SAMPLES", 20)
+
+
 def on_pins(code, adc):
     code ^= adc.inverted * (2**adc.width - 1)
     code = (code - 2 ** (adc.width - 1)) % 2**adc.width if adc.twos_complement else code
@@ -27,7 +32,7 @@ def capture(codes, pulses, settings, adc=None, changes=None):
     pads = Record([*((name, 1) for name in PULSES), ("data", adc.width)])
     config = Fields([*INPUT, *PATTERN, *GATE])
     config.video_delay.nbits = 4  # Migen simulates a large memory slowly.
-    dut = Capture(pads, adc, config, settle_samples=20)
+    dut = Capture(pads, adc, config)
     changes = {0: QUICK | settings, **(changes or {})}
     slots = []
 
