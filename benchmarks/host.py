@@ -1,6 +1,7 @@
 """The host tools' figures: decoding speed, the rates that `record` and `view` hold, and memory.
 
-Run on Linux with `python -m benchmarks.host`. It needs 1.3 GB of disk for a while.
+Run on Linux with `python -m benchmarks.host`. It takes three minutes and needs 1.3 GB of disk.
+The live rates mean something only on a machine that is doing nothing else.
 """
 
 import argparse
@@ -17,10 +18,11 @@ import sys
 import tempfile
 import threading
 import time
-import urllib.request
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+import dpkt
 import numpy as np
 import pycatzao
 
@@ -28,12 +30,14 @@ from literadar.host.messages import Datagram
 from literadar.host.record import write_pcap
 from literadar.host.recording import datagrams, read
 from tests.host import build
-from tests.host.commands import LITERADAR
+from tests.host.commands import LITERADAR, SERVE, address_of, get, started, status_when
 
 BENCH_MBPS = 267
 RATES_MBPS = (BENCH_MBPS, 400, 550, 700, 905)
 LIVE_SECONDS = 10
 POLL_S = 0.04  # As the page does.
+MOST_LAG_S = 0.5  # A receiver that ends further behind would have lost video in a longer run.
+STOCK_RMEM_MAX = 212_992  # Linux's long-standing default.
 
 # The published bench: 16-bit cells of 60 ns over the whole of a 491 µs period, 4,096 radials a turn.
 RADIAL_CELLS = 8183
@@ -42,6 +46,7 @@ RADIAL_NS = 491_000
 
 _INDEX_AND_AZIMUTHS = struct.Struct(">IHH")
 _INDEX_AT = 8
+_PAYLOAD_AT = 14 + 20 + 8
 
 
 def bench_radials() -> Iterator[list[bytearray]]:
@@ -60,7 +65,8 @@ def bench_radials() -> Iterator[list[bytearray]]:
 
 def decoding(folder: Path) -> None:
     print("\nDecoding 20,000 full messages to cells: messages a second of CPU time, best of 5")
-    print(f"{'':14}{'pycatzao':>10}{'raw file':>18}{'pcap':>18}")
+    print("pycatzao reads no captures, so dpkt takes the payloads out of the pcap for it")
+    print(f"{'':22}{'pycatzao':>10}{'literadar':>11}{'ratio':>7}")
     generator = np.random.default_rng(2)
     echoes = np.repeat(generator.integers(0, 256, (100, 128)) * (generator.random((100, 128)) < 0.2), 11, 1)
     kinds = {
@@ -68,45 +74,71 @@ def decoding(folder: Path) -> None:
         "16 bit": [build.video(row, bits=16) for row in generator.integers(0, 1 << 14, (100, 704))],
         "8 bit, zlib": [build.video(row, compress=True) for row in echoes],
     }
-    raw, pcap = folder / "messages.raw", folder / "messages.pcap"
-    contenders: list[Callable[[], int]] = [
-        lambda: sum("amp" in message for message in pycatzao.decode_file(raw, buffer_size=1 << 18)),
-        lambda: sum(len(message.cells) == cells for message in read(raw)),
-        lambda: sum(len(message.cells) == cells for message in read(pcap)),
-    ]
-    for name, payloads in kinds.items():
-        raw.write_bytes(b"".join(payloads * 200))
-        pcap.write_bytes(build.capture(payloads * 200))
-        cells = 704 if name == "16 bit" else 1408
-        rounds = [[_messages_a_second(contender) for contender in contenders] for _ in range(5)]
-        theirs, *ours = np.max(rounds, axis=0)
-        print(f"{name:14}{theirs:10,.0f}" + "".join(f"{rate:11,.0f} ({rate / theirs:.1f}x)" for rate in ours))
+    forms = {"raw": (b"".join, _their_raw), "pcap": (build.capture, _their_pcap)}
+    path = folder / "messages"
+    for (kind, payloads), (form, (wrap, their_reader)) in itertools.product(kinds.items(), forms.items()):
+        path.write_bytes(wrap(payloads * 200))
+        rounds = [
+            (
+                _messages_a_second("amp" in message for message in their_reader(path)),
+                _messages_a_second(len(message.cells) >= 704 for message in read(path)),
+            )
+            for _ in range(5)
+        ]
+        theirs, ours = np.max(rounds, axis=0)
+        print(f"{kind:14}{form:8}{theirs:10,.0f}{ours:11,.0f}{ours / theirs:7.1f}", flush=True)
 
 
-def _messages_a_second(contender: Callable[[], int]) -> float:
+def _their_raw(path: Path) -> Iterator[dict]:
+    return pycatzao.decode_file(path, buffer_size=1 << 18)
+
+
+def _their_pcap(path: Path) -> Iterator[dict]:
+    with path.open("rb") as file:
+        for _, frame in dpkt.pcap.Reader(file):
+            yield from pycatzao.decode(frame[_PAYLOAD_AT:])[0]
+
+
+def _messages_a_second(decoded: Iterator[bool]) -> float:
     start = time.process_time()
-    messages = contender()
+    messages = sum(decoded)
     assert messages == 20_000
     return messages / (time.process_time() - start)
 
 
+class Trial(NamedTuple):
+    mbps: float
+    sent: int
+    load: float  # The receiver's share of a core.
+    received: int
+    lag_s: float  # From the last datagram's leaving until the receiver had dealt with it.
+
+
 def live(folder: Path) -> None:
     limit = int(Path("/proc/sys/net/core/rmem_max").read_text())
-    print(f"\nOn loopback for {LIVE_SECONDS} s, unprivileged, with net.core.rmem_max = {limit}")
-    print(f"{'':8}{'Mbit/s':>8}{'sent':>10}{'lost':>10}{'of a core':>11}")
-    for name, trial in (("record", _record), ("view", _view)):
+    print(f"\nThe published bench's messages on loopback for {LIVE_SECONDS} s")
+    print(f"{'':8}{'rmem_max':>10}{'Mbit/s':>8}{'sent':>10}{'lost':>10}{'lag':>8}{'of a core':>11}")
+    for (name, run), rmem_max in itertools.product(
+        {"record": _record, "view": _view}.items(), sorted({limit, min(limit, STOCK_RMEM_MAX)})
+    ):
         for mbps in RATES_MBPS:
-            reached, sent, received, load = trial(folder, mbps)
-            print(f"{name:8}{reached:8.0f}{sent:10,}{sent - received:10,}{load:11.0%}", flush=True)
-            if received < sent or reached < 0.98 * mbps:
+            trial = run(folder, mbps, rmem_max)
+            lost = trial.sent - trial.received
+            holds = not lost and trial.lag_s < MOST_LAG_S and trial.mbps > 0.98 * mbps
+            print(
+                f"{name:8}{rmem_max:10}{trial.mbps:8.0f}{trial.sent:10,}{lost:10,}{trial.lag_s:6.2f} s"
+                f"{trial.load:11.0%}  {'holds' if holds else 'does not hold'}",
+                flush=True,
+            )
+            if not holds:
                 break
 
 
 @contextlib.contextmanager
-def _listening(*arguments: object) -> Iterator[tuple[subprocess.Popen[str], int]]:
-    # Root may exceed rmem_max, and a buffer of seconds would hide a receiver that is too slow.
-    unprivileged = ["unshare", "--user"] if os.geteuid() == 0 else []
-    command = [*unprivileged, *LITERADAR, *map(str, arguments), "--udp", "127.0.0.1:0"]
+def _listening(rmem_max: int, *arguments: object) -> Iterator[tuple[subprocess.Popen[str], int]]:
+    # Root may exceed rmem_max, so the command is made to ask for no more than a user would get.
+    limit = f"from literadar.host import udp; udp._BUFFER_BYTES = {rmem_max};"
+    command = [*LITERADAR[:-1], limit + LITERADAR[-1], *map(str, arguments), "--udp", "127.0.0.1:0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             yield process, int(re.search(r":(\d+)", process.stderr.readline())[1])
@@ -137,55 +169,57 @@ def _offer(port: int, mbps: int, pid: int) -> tuple[float, int, float]:
     return mbps * LIVE_SECONDS / seconds, sent, (_cpu_seconds(pid) - cpu) / seconds
 
 
-def _record(folder: Path, mbps: int) -> tuple[float, int, int, float]:
+def _record(folder: Path, mbps: int, rmem_max: int) -> Trial:
     path = folder / "recorded.pcap"
-    with _listening("record", path) as (process, port):
-        reached, sent, load = _offer(port, mbps, process.pid)
+    with _listening(rmem_max, "record", path) as (process, port):
+        offered = _offer(port, mbps, process.pid)
+        ended = time.monotonic()
+    lag_s = time.monotonic() - ended
     received = sum(1 for _ in datagrams(path))
     path.unlink()
-    return reached, sent, received, load
+    return Trial(*offered, received, lag_s)
 
 
-def _view(folder: Path, mbps: int) -> tuple[float, int, int, float]:
-    with _listening("view", "--http", 0, "--no-browser") as (process, port):
-        url = re.search(r"http\S+", process.stdout.readline())[0]
+def _view(folder: Path, mbps: int, rmem_max: int) -> Trial:
+    with _listening(rmem_max, "view", *SERVE) as (process, port):
+        url = address_of(process)
         done = threading.Event()
         browser = threading.Thread(target=_ask_for_sweeps, args=(url, done))
         browser.start()
         reached, sent, load = _offer(port, mbps, process.pid)
-        time.sleep(1)
+        ended = time.monotonic()
+        status = status_when(url, lambda status: status["sources"][0]["videos"] + status["dropped"] >= sent)
+        lag_s = time.monotonic() - ended
         done.set()
         browser.join()
-        return reached, sent, _sources(url)[0]["videos"], load
-
-
-def _fetch(url: str) -> bytes:
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30) as response:
-        return response.read()
-
-
-def _sources(url: str) -> list[dict]:
-    return json.loads(_fetch(f"{url}api/status"))["sources"]
+    return Trial(reached, sent, load, status["sources"][0]["videos"], lag_s)
 
 
 def _ask_for_sweeps(url: str, done: threading.Event) -> None:
     key = cursor = ""
     while not done.wait(POLL_S):
         if not key:
-            key = "".join(source["key"] for source in _sources(url))
-        elif body := _fetch(f"{url}api/sweep?source={key}&cursor={cursor}"):
+            key = "".join(source["key"] for source in json.loads(get(url, "/api/status")[1])["sources"])
+        elif body := get(url, f"/api/sweep?source={key}&cursor={cursor}")[1]:
             cursor = json.loads(body[4 : 4 + int.from_bytes(body[:4])])["cursor"]
 
 
 def memory(folder: Path) -> None:
     print("\nPeak resident memory in MB, by the size of a recording of the published bench")
     path = folder / "large.pcap"
-    commands = {"decode": [], "check": [], "render": ["-o", str(folder / "ppi.png")]}
-    print(f"{'':10}" + "".join(f"{name:>9}" for name in commands))
-    for megabytes in (100, 1000):
-        _write_recording(path, megabytes * 10**6)
-        peaks = [_peak_megabytes(name, str(path), *options) for name, options in commands.items()]
-        print(f"{megabytes:7,} MB" + "".join(f"{peak:9.0f}" for peak in peaks), flush=True)
+    print(f"{'':10}" + "".join(f"{name:>9}" for name in ("decode", "check", "render", "replay", "view")))
+    with socket.socket(type=socket.SOCK_DGRAM) as sink:
+        sink.bind(("127.0.0.1", 0))
+        for megabytes in (100, 1000):
+            _write_recording(path, megabytes * 10**6)
+            peaks = [
+                _peak_megabytes("decode", path),
+                _peak_megabytes("check", path),
+                _peak_megabytes("render", path, "-o", folder / "ppi.png"),
+                _peak_megabytes("replay", path, "--no-pacing", "--to", sink.getsockname()[1]),
+                _peak_megabytes_of_view(path),
+            ]
+            print(f"{megabytes:7,} MB" + "".join(f"{peak:9.0f}" for peak in peaks), flush=True)
 
 
 def _write_recording(path: Path, size: int) -> None:
@@ -201,19 +235,29 @@ def _write_recording(path: Path, size: int) -> None:
         )
 
 
-def _peak_megabytes(*arguments: str) -> float:
+def _peak_megabytes(*arguments: object) -> float:
     # The child reads its own figure: the one from wait4 would include this process, from before the exec.
     code = (
         "import sys; from literadar.host.cli import main; main(standalone_mode=False);"
         "print(open('/proc/self/status').read(), file=sys.stderr)"
     )
     done = subprocess.run(
-        [sys.executable, "-c", code, *arguments],
+        [sys.executable, "-c", code, *map(str, arguments)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         check=True,
     )
-    return int(re.search(rb"VmHWM:\s*(\d+)", done.stderr)[1]) * 1024 / 1e6
+    return _high_water_megabytes(done.stderr)
+
+
+def _peak_megabytes_of_view(path: Path) -> float:
+    with started("view", path, "--speed", 1000, *SERVE) as process:
+        status_when(address_of(process), lambda status: status["ended"])
+        return _high_water_megabytes(Path(f"/proc/{process.pid}/status").read_bytes())
+
+
+def _high_water_megabytes(status: bytes) -> float:
+    return int(re.search(rb"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
 
 
 PARTS = {"decode": decoding, "live": live, "memory": memory}
@@ -224,6 +268,7 @@ def main(parts: tuple[str, ...] = tuple(PARTS)) -> None:
     for part in parts:
         with tempfile.TemporaryDirectory() as folder:
             PARTS[part](Path(folder))
+    print(f"\nThe load average is now {os.getloadavg()[0]:.1f}")
 
 
 if __name__ == "__main__":

@@ -81,6 +81,7 @@ class _Watched(Radar):
         return {
             "key": self.key,
             "name": str(self.source),
+            "radar": f"{self.source.sac}/{self.source.sic} {self.source.host}",
             "videos": self.videos,
             "silent_s": time.monotonic() - self.video_at,
             "rpm": self.turn.rotation.rpm,

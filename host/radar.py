@@ -20,10 +20,13 @@ class Source(NamedTuple):
         code = f"{self.sac}/{self.sic}"
         return f"{code} from {self.sender[0]}:{self.sender[1]}" if self.sender else code
 
+    @property
+    def host(self) -> str:
+        return self.sender[0] if self.sender else ""
+
     def matches(self, wanted: str) -> bool:
         """Whether `wanted` is this source's SAC/SIC, its host, its host and port, or its whole name."""
-        host, port = self.sender or ("", 0)
-        return wanted in (f"{self.sac}/{self.sic}", host, f"{host}:{port}", str(self))
+        return wanted in (str(self), self.host, *str(self).split(" from "))
 
 
 def source_of(message: Video | Summary) -> Source:

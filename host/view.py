@@ -30,12 +30,13 @@ _LOOPBACK = "127.0.0.1"
 
 def view_stream(stream: BinaryIO, port: int = HTTP_PORT, open_browser: bool = True) -> None:
     """Show a capture as it comes from a pipe. Print the page's address, and serve it until Ctrl-C."""
-    _serve(Monitor("a live capture"), datagrams(_unbuffered(stream)), (_LOOPBACK, port), open_browser)
+    _serve(Monitor("a live capture"), _from_pipe(stream), (_LOOPBACK, port), open_browser)
 
 
-def _unbuffered(stream: BinaryIO) -> BinaryIO:
-    """A thread that waits in a buffered stream holds its lock, which would hang whoever closes it."""
-    return stream if stream.seekable() else getattr(stream, "raw", stream)
+def _from_pipe(stream: BinaryIO, port: int | None = None) -> Iterator[Datagram | Damage]:
+    """Read by a descriptor of our own, for the thread that waits here outlives the caller's stream."""
+    with open(os.dup(stream.fileno()), "rb", buffering=0) as pipe:
+        yield from datagrams(pipe, port=port)
 
 
 def _serve(monitor: Monitor, found: Iterable[Datagram | Damage], http: Address, open_browser: bool) -> None:
@@ -146,7 +147,6 @@ def view(
             say(f"Listening on {receiver}.")
             _serve(Monitor(str(receiver), receiver), receiver.datagrams(), http, not no_browser)
     elif str(file) == "-":
-        found = datagrams(_unbuffered(sys.stdin.buffer), port=port)
-        _serve(Monitor("standard input"), found, http, not no_browser)
+        _serve(Monitor("standard input"), _from_pipe(sys.stdin.buffer, port), http, not no_browser)
     else:
         _serve(Monitor(file.name), _play(file, port, speed, loop), http, not no_browser)

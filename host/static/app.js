@@ -20,7 +20,7 @@ const viewport = new Viewport();
 const palette = await (await request("static/palette.json")).json();
 const picture = new Picture(element("picture"), polar, palette);
 
-let chosenSource = null;
+let sourceKey = null; // Chosen by the user, or else the first to send video.
 let chosenBearing = null;
 let pointer = null;
 let pendingLayout = PIXELS.resting;
@@ -51,7 +51,7 @@ function draw() {
   drawAScope(element("ascope"), polar.row(rowOf(bearing)), polar.rangeM, unit);
   setText("ascope-bearing", polar.bins ? formatBearing(bearing) : "");
   element("follow").hidden = chosenBearing === null;
-  element("picture").hidden = !polar.bins;
+  element("scope").classList.toggle("blank", !polar.bins);
   if (!polar.bins) return;
 
   if (pendingLayout) picture.layOut(viewport, pendingLayout);
@@ -81,12 +81,23 @@ function applyLook() {
   redraw();
 }
 
+/** Keep a control's value from one visit to the next, where the browser allows it. */
+function remember(control) {
+  try {
+    control.value = localStorage.getItem(control.id) ?? control.value;
+    control.addEventListener("change", () => localStorage.setItem(control.id, control.value));
+  } catch {
+    // Storage is turned off.
+  }
+}
+
 function connectControls() {
   const on = (id, event, action) => element(id).addEventListener(event, action);
+  for (const id of ["gain", "afterglow", "units"]) remember(element(id));
   on("gain", "input", applyLook);
   on("afterglow", "input", applyLook);
   on("units", "change", redraw);
-  on("source", "change", ({ target }) => (chosenSource = target.value));
+  on("source", "change", ({ target }) => (sourceKey = target.value));
   on("follow", "click", () => chooseBearing(null));
   const zooms = { in: () => viewport.zoomBy(2), out: () => viewport.zoomBy(0.5), fit: () => viewport.fit() };
   for (const [name, zoom] of Object.entries(zooms)) {
@@ -126,7 +137,8 @@ async function poll() {
     try {
       if (started - statusAt > STATUS_MS) {
         const status = await (await request("api/status")).json();
-        source = chooseSource(status.sources, chosenSource, source?.key);
+        source = chooseSource(status.sources, sourceKey);
+        if (source?.videos > 0) sourceKey = source.key;
         showStatus(status, source);
         statusAt = started;
       }

@@ -81,5 +81,5 @@ export function drawOverlay(canvas, viewport, polar, unit, chosenBearing) {
   // On the line from the radar to the screen's centre, so that they stay in sight.
   const labelBearing = offset > pitch ? centre.bearing : 180;
   context.fillStyle = TEXT;
-  for (const ring of rings) label(plain(ring * step), ...point(labelBearing, ring * pitch));
+  for (const ring of rings) label(`${plain(ring * step)} ${unit.name}`, ...point(labelBearing, ring * pitch));
 }

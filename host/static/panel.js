@@ -14,15 +14,15 @@ export function setText(id, text, bad = false) {
 const whole = (number) => number.toLocaleString("en");
 const sending = (source) => source.videos > 0 && source.silent_s < SILENT_S;
 
-/** The user's choice if there is one. Otherwise stay with the source shown, unless only another is sending. */
-export function chooseSource(sources, chosenKey, shownKey) {
-  const shown = sources.find(({ key }) => key === shownKey);
-  return (
-    sources.find(({ key }) => key === chosenKey) ??
-    (shown && sending(shown) ? shown : sources.find(sending)) ??
-    shown ??
-    sources[0]
-  );
+/**
+ * Stay with the source whose key is given. Another radar's picture must not take its place unasked, so it
+ * gives way only to the same radar sending from a new port.
+ */
+export function chooseSource(sources, key) {
+  const shown = sources.find((source) => source.key === key);
+  if (!shown) return sources.find(sending) ?? sources.find(({ videos }) => videos > 0) ?? sources[0];
+  if (sending(shown)) return shown;
+  return sources.find((other) => sending(other) && other.radar === shown.radar) ?? shown;
 }
 
 export function showStatus(status, source) {
@@ -59,9 +59,9 @@ export function showState(state, warning, stale = false) {
 
 function showSources(sources, shown) {
   const select = element("source");
-  const keys = sources.map(({ key }) => key);
-  if (keys.join() !== [...select.options].map(({ value }) => value).join()) {
-    select.replaceChildren(...sources.map(({ name, key }) => new Option(name, key)));
+  const choices = sources.length ? sources : [{ name: "None yet", key: "none" }];
+  if (choices.map(({ key }) => key).join() !== [...select.options].map(({ value }) => value).join()) {
+    select.replaceChildren(...choices.map(({ name, key }) => new Option(name, key)));
   }
   if (shown && select.value !== shown.key) select.value = shown.key;
   select.disabled = sources.length === 0;

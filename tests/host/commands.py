@@ -1,10 +1,14 @@
 """Run `literadar`, in this process or as a user does."""
 
 import contextlib
+import http.client
+import json
 import re
 import socket
 import subprocess
 import sys
+import time
+from urllib.parse import urlsplit
 
 from click.testing import CliRunner
 
@@ -12,6 +16,7 @@ from literadar.host.cli import main
 
 LITERADAR = [sys.executable, "-c", "from literadar.host.cli import main; main(prog_name='literadar')"]
 PATIENCE_S = 60
+SERVE = ("--http", 0, "--no-browser")
 
 
 def run(*arguments, **kwargs):
@@ -38,6 +43,29 @@ def listening(*arguments):
         port = re.search(r"Listening on UDP 127.0.0.1:(\d+)", line)
         assert port, line + process.stderr.read()
         yield process, ("127.0.0.1", int(port[1]))
+
+
+def address_of(process):
+    """The page's address, as a `view` or `demo --view` that was just started prints it."""
+    line = process.stdout.readline()
+    assert "http://127.0.0.1:" in line, line + process.stderr.read()
+    return re.search(r"http\S+", line)[0]
+
+
+def get(url, path, **headers):
+    connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=PATIENCE_S)
+    connection.request("GET", path, headers=headers)
+    with connection.getresponse() as response:
+        return response.status, response.read()
+
+
+def status_when(url, condition):
+    for _ in range(PATIENCE_S * 20):
+        status = json.loads(get(url, "/api/status")[1])
+        if condition(status):
+            return status
+        time.sleep(0.05)
+    raise AssertionError(status)
 
 
 def send(payloads, address):

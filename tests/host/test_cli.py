@@ -1,4 +1,7 @@
+import contextlib
 import json
+import os
+import re
 import subprocess
 import sys
 from importlib import metadata
@@ -67,6 +70,25 @@ def test_a_reader_that_leaves_is_no_error_message(tmp_path):
         process.stdout.close()
         process.wait(PATIENCE_S)
         assert process.stderr.read() == ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "caption"),
+    [("check long.raw", "long.raw"), ("check --udp 127.0.0.1:0 --seconds 0.3", "0 datagrams, 0 dropped")],
+)
+def test_a_terminal_gets_a_progress_bar_and_the_output_stays_clean(arguments, caption, tmp_path):
+    (tmp_path / "long.raw").write_bytes(video(bytes(16_000)) * 70)
+    ours, theirs = os.openpty()
+    terminal = dict(stderr=theirs, cwd=tmp_path, env=os.environ | {"TERM": "xterm"})
+    with started(*arguments.split(), "--json", **terminal) as process:
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):  # How a terminal tells that its other end has closed.
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+        assert "healthy" in json.load(process.stdout)
+    os.close(ours)
+    assert re.search(rf"{caption}.*━.*\d%", shown.decode())
 
 
 @pytest.mark.parametrize(
