@@ -104,7 +104,7 @@ class Mac(LiteXModule):
         if getattr(phy, "tx_clk_freq", None) == LiteEthPHYMII.tx_clk_freq:
             self.gap = phy = ClockDomainsRenamer("eth_tx")(NibbleGap(phy))
         # Preamble, padding and FCS are done a byte at a time on the PHY's clocks. At 32 bits they are four
-        # times the size, a short preamble loses the frame, and one of 57 to 59 bytes leaves the next unpadded.
+        # times the size, a short preamble loses the frame, and after 57 to 59 bytes a runt may follow.
         self.core = core = LiteEthMACCore(
             phy, dw=32, with_sys_datapath=False, tx_cdc_buffered=True, rx_cdc_depth=16, rx_cdc_buffered=True
         )
