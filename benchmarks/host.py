@@ -64,7 +64,7 @@ def bench_radials() -> Iterator[list[bytearray]]:
 
 
 def decoding(folder: Path) -> None:
-    print("\nDecoding 20,000 full messages to cells: messages a second of CPU time, best of 5")
+    print("\nDecoding 20,000 full messages to cells: messages a second of CPU time, best of 7")
     print("pycatzao reads no captures, so dpkt takes the payloads out of the pcap for it")
     print(f"{'':22}{'pycatzao':>10}{'literadar':>11}{'ratio':>7}")
     generator = np.random.default_rng(2)
@@ -83,7 +83,7 @@ def decoding(folder: Path) -> None:
                 _messages_a_second("amp" in message for message in their_reader(path)),
                 _messages_a_second(len(message.cells) >= 704 for message in read(path)),
             )
-            for _ in range(5)
+            for _ in range(7)
         ]
         theirs, ours = np.max(rounds, axis=0)
         print(f"{kind:14}{form:8}{theirs:10,.0f}{ours:11,.0f}{ours / theirs:7.1f}", flush=True)

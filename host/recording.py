@@ -13,6 +13,18 @@ from literadar.host.packets import read_datagrams
 
 Recording = str | os.PathLike[str] | BinaryIO
 
+# Files that are taken for recordings, and would otherwise read as a flood of damaged blocks.
+_PACKINGS = {
+    b"PK\x03\x04": "a zip archive; unpack it first",
+    b"7z\xbc\xaf": "a 7z archive; unpack it first",
+    b"\xfd7zXZ": "packed by xz; unpack it first",
+    b"BZh9": "packed by bzip2; unpack it first",
+    b"\x28\xb5\x2f\xfd": "packed by zstd; unpack it first",
+    b"\x04\x22\x4d\x18": "packed by lz4; unpack it first",
+    b"\x1f\x8b\x08": "gzipped twice; unpack it once",
+    b"\xff\xfe": "UTF-16 text, as PowerShell's > makes of binary output; record straight to a file",
+}
+
 
 def read(recording: Recording, *, port: int | None = None, strict: bool = False) -> Iterator[Decoded]:
     """Yield every CAT 240 message in a file or binary stream, and `Damage` for what cannot be read.
@@ -35,6 +47,10 @@ def datagrams(recording: Recording, *, port: int | None = None) -> Iterator[Data
         yield from read_datagrams(pcap.read_pcap(source), port)
     elif magic == pcapng.MAGIC:
         yield from read_datagrams(pcapng.read_pcapng(source), port)
+    elif packing := next(
+        (name for start, name in _PACKINGS.items() if source.peek(len(start)) == start), None
+    ):
+        yield Damage(Fault.CAPTURE, "byte 0", f"this is {packing}")
     else:
         yield from _raw_blocks(source)
     if source.failure:

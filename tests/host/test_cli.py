@@ -77,7 +77,7 @@ def test_a_reader_that_leaves_is_no_error_message(tmp_path):
     [("check long.raw", "long.raw"), ("check --udp 127.0.0.1:0 --seconds 0.3", "0 datagrams, 0 dropped")],
 )
 def test_a_terminal_gets_a_progress_bar_and_the_output_stays_clean(arguments, caption, tmp_path):
-    (tmp_path / "long.raw").write_bytes(video(bytes(16_000)) * 70)
+    (tmp_path / "long.raw").write_bytes(video([0] * 16_000) * 70)
     ours, theirs = os.openpty()
     terminal = dict(stderr=theirs, cwd=tmp_path, env=os.environ | {"TERM": "xterm"})
     with started(*arguments.split(), "--json", **terminal) as process:

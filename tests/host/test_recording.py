@@ -1,5 +1,7 @@
+import bz2
 import gzip
 import io
+import lzma
 import os
 import random
 import struct
@@ -199,6 +201,20 @@ def test_reading_resumes_after_overwritten_framing(form, header, fault):
     items = read_bytes(data)
     assert outline(items) == [0, 1, 2, fault, 4, 5, 6, 7]
     assert items[3].place.endswith(f"byte {start}")
+
+
+@pytest.mark.parametrize(
+    ("pack", "cause"),
+    [
+        (lzma.compress, "xz"),
+        (bz2.compress, "bzip2"),
+        (lambda data: gzip.compress(gzip.compress(data)), "twice"),
+        (lambda data: data.decode("cp437").encode("utf-16"), "PowerShell"),
+    ],
+)
+def test_another_packing_is_named(pack, cause):
+    (damage,) = read_bytes(pack(capture(PAYLOADS)))
+    assert cause in damage.reason
 
 
 def test_an_unknown_link_type_is_reported_once():
