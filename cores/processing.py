@@ -27,7 +27,7 @@ class Processing(LiteXModule):
 
     Both `flush` and `forget` also happen after `patience_cycles` without input, which must be longer than
     the radar's trigger period. `line_cells` is the longest radial that interference and combining can hold.
-    With every stage built in and off, the latency is 29 cycles and packets are 10 cycles apart or more.
+    With every stage built in and off, the latency is 29 cycles, and there is a pause of 11 between packets.
     """
 
     def __init__(

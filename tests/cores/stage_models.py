@@ -4,6 +4,7 @@ Every model takes a list of radials and the stage's registers, and returns a new
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -49,7 +50,7 @@ def stc(radials, codes, start, slope):
 
 def interference(radials, line_cells):
     cleaned = radials[:1]
-    for previous, radial in zip(radials, radials[1:], strict=False):
+    for previous, radial in pairwise(radials):
         cells = radial.array
         shared = 0 if radial.lost else min(len(previous.cells), len(cells), line_cells)
         cells[:shared] = np.minimum(cells[:shared], previous.array[:shared])

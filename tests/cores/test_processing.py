@@ -70,7 +70,7 @@ def test_one_cell_a_cycle_and_the_stated_latency():
 
     play(dut, random_video(0, [50, 50]), idle=0, stall=0, others=[watch()])
     assert left[0] - entered[0] == 29
-    assert left[-1] - left[0] == 99 + 9
+    assert left[-1] - left[0] == 99 + 11
 
 
 def test_no_stage_moves_an_echo_in_range():

@@ -1,5 +1,6 @@
 import random
 import zlib
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -149,7 +150,7 @@ def test_a_full_message_does_not_wait_for_the_next_word():
 
 def test_a_short_message_does_not_hold_up_the_next():
     messages = Bench(128).run([noise(132)] * 3, idle=0.5, stall=0.8, header_cycles=10)
-    assert [b.cycle - a.done_cycle for a, b in zip(messages, messages[1:], strict=False)] == [0] * 5
+    assert [b.cycle - a.done_cycle for a, b in pairwise(messages)] == [0] * 5
 
 
 def test_a_message_covers_a_radial_far_longer_than_the_memory():
