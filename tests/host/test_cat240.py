@@ -6,42 +6,17 @@ import zlib
 import numpy as np
 import pycatzao
 import pytest
-from asterix.generated import Cat_240_1_3 as Cat240
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from literadar.host.cat240 import decode
 from literadar.host.cells import MAX_CELLS
 from literadar.host.messages import Fault
-from tests.host.build import BLOCK_SIZES, block, outline, pack, record, summary, video
+from tests.host.build import BLOCK_SIZES, block, outline, record, summary, video
+from tests.host.their_build import their_block, their_summary, their_video
 
 RESOLUTIONS = (1, 2, 4, 8, 16, 32)
 CAT48 = block(bytes.fromhex("c0 0102 356d4d"), category=48)
-
-
-def their_video(cells, bits=8, header="041", item="050", compress=False, az=(16384, 16400), index=9, **more):
-    """A record built by libasterix."""
-    octets = zlib.compress(pack(cells, bits)) if compress else pack(cells, bits)
-    size = BLOCK_SIZES[item]
-    blocks = [int.from_bytes(octets[at : at + size].ljust(size, b"\0")) for at in range(0, len(octets), size)]
-    items = {
-        "010": (("SAC", 7), ("SIC", 42)),
-        "000": 2,
-        "020": index,
-        header: (("STARTAZ", az[0]), ("ENDAZ", az[1]), ("STARTRG", 70_000), ("CELLDUR", 25_000_000)),
-        "048": (("C", int(compress)), 0, ("RES", bits.bit_length())),
-        "049": (("NBVB", len(octets)), ("NBCELLS", len(cells))),
-        item: blocks,
-    }
-    return Cat240.cv_record.create(items | more)
-
-
-def their_summary(text, **more):
-    return Cat240.cv_record.create({"010": (("SAC", 7), ("SIC", 42)), "000": 1, "030": list(text)} | more)
-
-
-def their_block(*records):
-    return Cat240.create(list(records)).unparse().to_bytes()
 
 
 def test_a_worked_example():

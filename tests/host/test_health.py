@@ -2,6 +2,8 @@ import json
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from literadar.host.health import examine
 from literadar.host.radar import MAX_SOURCES
@@ -84,6 +86,19 @@ UNHEALTHY = {
 def test_unhealthy(name):
     payloads, expected = UNHEALTHY[name]
     assert counts(payloads) == expected
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(st.sampled_from([0, 2**32 - 20]), st.lists(st.integers(1, 38), max_size=80))
+def test_any_mix_of_loss_repetition_and_disorder_is_counted_exactly(first_index, middle):
+    turn = build.turn(np.ones((40, 2)), first_index)
+    order = [0, *middle, 39]
+    firsts = list(dict.fromkeys(order))
+    found = counts([turn[row] for row in order])
+    assert found.get("lost", 0) == 40 - len(firsts)
+    assert found.get("repeated", 0) == len(order) - len(firsts)
+    assert found.get("reordered", 0) == sum(row < max(firsts[: n + 1]) for n, row in enumerate(firsts))
+    assert ("azimuth_hole" in found) <= ("lost" in found)
 
 
 def test_radars_on_one_port_are_followed_apart_even_with_one_code():

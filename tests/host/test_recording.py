@@ -11,6 +11,8 @@ import tracemalloc
 import dpkt
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from literadar.host.health import examine
 from literadar.host.messages import Damage, Fault
@@ -18,6 +20,7 @@ from literadar.host.monitor import Monitor
 from literadar.host.recording import datagrams, read
 from tests.host import build
 from tests.host.build import block, capture, ethernet, fragments, frame, outline, packet, pcap, record, video
+from tests.host.their_build import their_block, their_video
 
 PICTURE = np.random.default_rng(1).integers(0, 256, (8, 300))
 PAYLOADS = build.turn(PICTURE)
@@ -125,10 +128,13 @@ def test_damage_counts_on_any_port_that_carries_video():
     assert outline(read_bytes(data, port=8600)) == []
 
 
-def test_fragments_in_any_order_and_interleaved():
-    one = fragments(video(LONG_CELLS, index=1), identification=1)
+@settings(derandomize=True, deadline=None, max_examples=30)
+@given(st.permutations(range(11)))
+def test_fragments_in_any_order_and_interleaved(order):
+    one = fragments(their_block(their_video(LONG_CELLS.tolist(), item="051", index=1)), identification=1)
     two = fragments(video(LONG_CELLS[::-1], index=2), identification=2)
-    first, second = read_bytes(pcap([two[4], one[0], one[0], *two[:3], *one[:0:-1], two[3]]))
+    pieces = [*one, *two, one[0]]
+    first, second = sorted(read_bytes(pcap(pieces[n] for n in order)), key=lambda message: message.index)
     assert first.cells.tolist() == second.cells[::-1].tolist() == LONG_CELLS.tolist()
     assert first.datagram.fragmented
 

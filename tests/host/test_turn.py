@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from literadar.host.monitor import MAX_BINS, Monitor
-from literadar.host.turn import ROWS
+from literadar.host.turn import ROWS, Painter, Radial, Scale
 from tests.host import build
 from tests.host.build import datagrams, video
+from tests.host.their_build import their_block, their_video
 
 
 class Screen:
@@ -80,6 +83,20 @@ def test_one_strong_cell_survives_every_reduction():
     assert 3000 * screen.sweep.scale.bin_m == pytest.approx(9000 * 8.99377, abs=0.1)
 
 
+@settings(derandomize=True, deadline=None)
+@given(
+    st.lists(st.integers(0, 255), min_size=1, max_size=90),
+    st.integers(0, 50),
+    st.integers(1, 20),
+    st.integers(1, 9),
+)
+def test_a_bin_holds_the_peak_of_its_cells(cells, start, ratio, bins):
+    (message,) = build.decoded([video(cells, start=start)])
+    (painted,) = Painter().paint([[Radial(message)]], Scale(ratio * message.cell_fs, bins))
+    by_range = [0] * start + cells
+    assert painted.tolist() == [max(by_range[n * ratio :][:ratio], default=0) for n in range(bins)]
+
+
 def test_an_echo_keeps_its_range_when_the_cell_changes():
     coarse = video([0, 0, 255, 0], az=(0, 32), cell_fs=100_000_000, start=1)
     fine = video([0] * 12 + [255] * 4, index=1, az=(32, 64), cell_fs=25_000_000)
@@ -111,6 +128,15 @@ def test_a_stopped_antenna_shows_as_0_rpm_and_holds_few_radials():
     assert source["rpm"] == 0
     assert source["bit_rate"] == pytest.approx(len(video()) * 8 * 100)
     assert monitor.sweep(source["key"]).levels.max() < 70
+
+
+def test_radars_on_one_port_get_their_own_pictures():
+    monitor = Monitor("test")
+    for host, level in (("10.0.0.1", 11), ("10.0.0.2", 22)):
+        payload = their_block(their_video([level, 0], **{"010": (("SAC", 0), ("SIC", 0))}))
+        monitor.feed(datagrams([payload], sender=(host, 8600)))
+    peaks = {s["name"]: monitor.sweep(s["key"]).levels.max() for s in monitor.status()["sources"]}
+    assert peaks == {"0/0 from 10.0.0.1:8600": 11, "0/0 from 10.0.0.2:8600": 22}
 
 
 def test_sources_beyond_the_limit_are_counted():
