@@ -1,0 +1,34 @@
+"""The stages' models, driven by settings as users type them. The tests and the benchmark share this."""
+
+import math
+
+import numpy as np
+
+from tests.cores import stage_models
+from tests.cores.stage_bench import WIDTH, sweep
+from tests.cores.stage_models import TURN
+
+SAME_AS_TYPED = ("offset", "threshold", "stc_level", "interference", "cfar", "cfar_offset", "combine")
+CELL_M = 299_792_458 * 60e-9 / 2
+
+
+def registers(settings):
+    """At the default sampling rate."""
+    values = {name: int(settings[name]) for name in (*SAME_AS_TYPED, "cfar_guard") if name in settings}
+    values["gain"] = round(settings.get("gain", 1) * 256)
+    values["cfar_window"] = int(math.log2(settings.get("cfar_window", 16)))
+    values["stc_slope"] = int(2**24 * CELL_M / settings.get("stc_range", 5000))
+    values["stc_start"] = max(2**24 - 1 - settings.get("range_start", 0) * values["stc_slope"], 0)
+    for name in settings:
+        if name.startswith("blank"):
+            start, end = (round(float(degrees) * TURN / 360) for degrees in settings[name].split(" to "))
+            values |= {f"{name}_start": start, f"{name}_span": (end - start) % TURN}
+    return values
+
+
+def expected(codes, settings):
+    """The radials of one turn of ADC codes, `[rows, samples]`, before they are cut to the resolution."""
+    codes = np.asarray(codes, np.int64)[:, settings.get("range_start", 0) :]
+    if settings.get("invert"):
+        codes = 2**WIDTH - 1 - codes
+    return stage_models.processing(sweep(codes, step=TURN // len(codes)), WIDTH, **registers(settings))
