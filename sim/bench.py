@@ -46,10 +46,11 @@ class _Setup(Structure):
 
 class Ports(Structure):
     _fields_ = (
-        *_integers("halt_cpu flash_reply now adc_edge adc_period busy_at burst_start"),
+        *_integers("halt_cpu flash_reply probe_select probe_load probe_value"),
+        *_integers("now adc_edge adc_period busy_at burst_start"),
         ("burst", c_void_p),
-        *_integers("burst_length console_byte console_backlog wire_backlog"),
-        *_integers("flash_byte flash_bits leds in_reset"),
+        *_integers("burst_length console_byte wire_backlog"),
+        *_integers("flash_byte flash_bits leds in_reset probe_reading"),
     )
 
 
@@ -131,7 +132,6 @@ class Bench:
 
     def type(self, text: bytes) -> None:
         self._library.bench_type(self._handle, text, len(text))
-        self.ports.console_backlog += len(text)
 
     def receive(self, burst: bytes) -> None:
         self._library.bench_receive(self._handle, burst, len(burst))

@@ -48,7 +48,6 @@ class Variant:
     with_etherbone: bool = False
     with_analyzer: bool = False
     trace: bool = False
-    first_count: int = 0  # Where MSG_INDEX and the counters begin, for tests of their wrap.
 
 
 @dataclass(frozen=True)
@@ -59,6 +58,7 @@ class Facts:
     sample_rates: list[str]
     adc_bits: int
     adc_latency: int
+    counters: list[str]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ Run as a program, it writes the Verilog and the firmware's ROM for `build.py`.
 import contextlib
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,7 +17,7 @@ from litex.build.generic_platform import Pins, Subsignal
 from litex.build.sim import SimPlatform
 from litex.gen import LiteXModule
 from litex.soc.integration.export import get_csr_csv
-from migen import Cat, ClockDomain, ClockDomainsRenamer, If, Record, Signal
+from migen import Case, Cat, ClockDomain, ClockDomainsRenamer, If, Record, Signal
 
 from literadar.cores.adc import AdcFormat
 from literadar.firmware.build import embed_firmware
@@ -36,7 +37,16 @@ _PINS = {
     },
     "eth": {"tx_en": 1, "tx_data": 8, "rx_dv": 1, "rx_data": 8},
     "flash": {"clk": 1, "cs_n": 1, "mosi": 1, "miso": 1},
-    "bench": {"gigabit": 1, "halt_cpu": 1, "rate_select": 3, "idle": 1, "leds": 4, "in_reset": 1},
+    "probe": {"select": 8, "load": 1, "value": 48, "reading": 48},
+    "bench": {
+        "gigabit": 1,
+        "halt_cpu": 1,
+        "rate_select": 3,
+        "idle": 1,
+        "leds": 4,
+        "in_reset": 1,
+        "mac_active": 1,
+    },
 }
 
 
@@ -79,6 +89,14 @@ class _Phy(LiteXModule):
         self.sink, self.source = self.tx.sink, self.rx.source
 
 
+class _Probe(LiteXModule):
+    """Read or overwrite a counter of the system domain, so that a test need not wait days for its wrap."""
+
+    def __init__(self, pads: Record, counters: Iterable[Signal]) -> None:
+        access = {n: [pads.reading.eq(c), If(pads.load, c.eq(pads.value))] for n, c in enumerate(counters, 1)}
+        self.sync += Case(pads.select, access)
+
+
 def _adc_pins(code: Signal, adc: AdcFormat) -> Cat:
     """The ADC's output stage: a plain code in the coding and bit order of its pins."""
     bits = [~code[n] if adc.inverted else code[n] for n in range(adc.width)]
@@ -115,15 +133,17 @@ class SimSoC(RadarSoC):
             with_etherbone=variant.with_etherbone,
             with_analyzer=variant.with_analyzer,
             analyzer_csv=ANALYZER_CSV,
-            first_count=variant.first_count,
             uart_name="sim",
         )
+        self.probe = _Probe(platform.request("probe"), self.counters.values())  # Last, so that it prevails.
+        mac = self.network.mac.core
         self.comb += [
             data.eq(_adc_pins(radar.code, preset.format)),
             platform.lookup_request("serial").source_ready.eq(1),
             bench.rate_select.eq(crg.rate_select),
             bench.idle.eq(self.pipeline.idle),
             bench.in_reset.eq(crg.cd_sys.rst),
+            bench.mac_active.eq(mac.sink.valid | mac.source.valid | crg.rst | crg.cd_sys.rst),
         ]
         self.sync += [gigabit.eq(bench.gigabit), self.halt_cpu.eq(bench.halt_cpu)]
 
@@ -136,7 +156,7 @@ def generate(variant: Variant, directory: Path) -> None:
         soc.do_exit(names)
     (directory / CSR_CSV).write_text(get_csr_csv(soc.csr_regions, soc.constants, soc.mem_regions))
     rates = [str(rate) for rate in soc.sample_rates]
-    facts = Facts(SYS_CLK_FREQ, rates, soc.adc.width, soc.adc.latency)
+    facts = Facts(SYS_CLK_FREQ, rates, soc.adc.width, soc.adc.latency, list(soc.counters))
     (directory / FACTS).write_text(json.dumps(asdict(facts)))
 
 

@@ -83,7 +83,9 @@ def _row_ns(simulation: Simulation, row_samples: int) -> int:
         video_bytes = math.ceil(cells * number("resolution") / 8)
         wire_bytes = _wire_bytes(video_bytes, _BLOCK_BYTES[setting("block")], int(number("max_frame")))
         needs_ns.append(wire_bytes * 8000 / simulation.link_mbps * _SPARE_SHARE)
-        needs_ns.append(cells * 1e9 / simulation.facts.sys_rate * _SPARE_SHARE + _SPARE_NS)
+        # The chip takes a cell a cycle, and its compressor a byte, with fewer pauses than the wire has.
+        cycles = max(cells, wire_bytes) if setting("compression") != "none" else cells
+        needs_ns.append(cycles * 1e9 / simulation.facts.sys_rate * _SPARE_SHARE + _SPARE_NS)
     return math.ceil(max(needs_ns))
 
 

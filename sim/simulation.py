@@ -117,6 +117,22 @@ class Simulation:
     def halt_cpu(self, halted: bool = True) -> None:
         self._ports.halt_cpu = halted
 
+    def peek(self, counter: str) -> int:
+        """Read one of `facts.counters`. This takes a system cycle."""
+        self._probe(counter, load=False)
+        return int(self._ports.probe_reading)
+
+    def poke(self, counter: str, value: int) -> None:
+        """Overwrite one of `facts.counters`; -1 is its last value before the wrap. It takes a system cycle."""
+        self._ports.probe_value = value % 2**48
+        self._probe(counter, load=True)
+
+    def _probe(self, counter: str, load: bool) -> None:
+        ports = self._ports
+        ports.probe_select, ports.probe_load = self.facts.counters.index(counter) + 1, load
+        self._run_to(ports.now + TICKS_PER_NS * 10**9 // self.facts.sys_rate)
+        ports.probe_select = 0
+
     def start(self, signals: Signals) -> None:
         """Start the radar. Time 0 is the next edge of the ADC's clock."""
         signals.check_fits(self.facts.adc_bits)
@@ -136,9 +152,7 @@ class Simulation:
         self.run_until(self.now_ns + duration_ns)
 
     def run_until(self, time_ns: int) -> None:
-        until = self._origin + int(time_ns) * TICKS_PER_NS
-        while self._ports.now < until:
-            self._step(min(until, self._ports.now + _SLICE_NS * TICKS_PER_NS))
+        self._run_to(self._origin + int(time_ns) * TICKS_PER_NS)
 
     def run_while(self, waiting: Callable[[], object], failure: str, within_ns: int = PATIENCE_NS) -> None:
         deadline = self._ports.now + within_ns * TICKS_PER_NS
@@ -146,6 +160,10 @@ class Simulation:
             if self._ports.now >= deadline:
                 raise SimulationError(f"{failure} within {within_ns / 1e6:g} ms of simulated time")
             self._step(self._ports.now + _SLICE_NS * TICKS_PER_NS)
+
+    def _run_to(self, until: int) -> None:
+        while self._ports.now < until:
+            self._step(min(until, self._ports.now + _SLICE_NS * TICKS_PER_NS))
 
     def _step(self, until: int) -> None:
         happened, ports = self._bench.run(until), self._ports

@@ -18,6 +18,9 @@
 
 enum Event : unsigned { CONSOLE_BYTE = 1, BURST = 2, FLASH_BYTE = 4, FLASH_DESELECTED = 8 };
 
+// Byte times after which the MAC's logic on the PHY's clock is sure to be at rest. A trace has every edge.
+constexpr int64_t ETH_PATIENCE = VM_TRACE ? NEVER : 128;
+
 struct Setup {
     Ticks sys_period, eth_period, adc_periods[8];
     int64_t adc_latency, gigabit;
@@ -27,11 +30,11 @@ struct Setup {
 
 struct Ports {
     // Written by the caller.
-    int64_t halt_cpu, flash_reply;
+    int64_t halt_cpu, flash_reply, probe_select, probe_load, probe_value;
     // Written by run().
     Ticks now, adc_edge, adc_period, busy_at, burst_start;
     const uint8_t *burst;
-    int64_t burst_length, console_byte, console_backlog, wire_backlog, flash_byte, flash_bits, leds, in_reset;
+    int64_t burst_length, console_byte, wire_backlog, flash_byte, flash_bits, leds, in_reset, probe_reading;
 };
 
 class Bench {
@@ -41,7 +44,7 @@ class Bench {
           // The odd phases keep the three clocks from starting in step.
           sys_clock_{setup.sys_period, setup.sys_period}, //
           adc_clock_{setup.adc_periods[0], setup.adc_periods[0] * 3 / 7},
-          eth_clock_{setup.eth_period, setup.eth_period * 5 / 11} {
+          eth_clock_({setup.eth_period, setup.eth_period * 5 / 11}, ETH_PATIENCE) {
         context_.threads(1);
         context_.traceEverOn(VM_TRACE);
         chip_ = std::make_unique<Vsim>(&context_);
@@ -57,6 +60,11 @@ class Bench {
 
     unsigned run(Ticks until) {
         chip_->bench_halt_cpu = ports_.halt_cpu != 0;
+        chip_->probe_select = static_cast<CData>(ports_.probe_select);
+        chip_->probe_load = ports_.probe_load != 0;
+        chip_->probe_value = static_cast<QData>(ports_.probe_value);
+        if (received.backlog())
+            eth_clock_.wake(ports_.now);
         events_ = 0;
         while (!events_) {
             const Ticks next = std::min({sys_clock_.edge, adc_clock_.edge, eth_clock_.edge});
@@ -68,7 +76,7 @@ class Bench {
         }
         ports_.adc_edge = adc_clock_.edge;
         ports_.adc_period = adc_clock_.period;
-        ports_.console_backlog = static_cast<int64_t>(typed.size());
+        ports_.probe_reading = static_cast<int64_t>(chip_->probe_reading);
         ports_.wire_backlog = static_cast<int64_t>(received.backlog());
         ports_.leds = chip_->bench_leds;
         ports_.in_reset = chip_->bench_in_reset;
@@ -169,6 +177,8 @@ class Bench {
     void watch_system(Ticks now) {
         if (!chip_->bench_idle)
             ports_.busy_at = now;
+        if (chip_->bench_mac_active)
+            eth_clock_.wake(now);
         if (chip_->serial_source_valid) {
             ports_.console_byte = chip_->serial_source_data;
             events_ |= CONSOLE_BYTE;
@@ -192,6 +202,8 @@ class Bench {
         }
         if (transmitted_.busy())
             ports_.busy_at = now;
+        if (transmitted_.busy() || received.backlog())
+            eth_clock_.wake(now);
     }
 
     const Setup setup_;
@@ -206,7 +218,8 @@ class Bench {
     Adc adc_;
     SpiDevice flash_;
     Transmitted transmitted_;
-    Clock sys_clock_, adc_clock_, eth_clock_;
+    Clock sys_clock_, adc_clock_;
+    SleepyClock eth_clock_;
     unsigned events_ = 0;
 };
 

@@ -4,7 +4,8 @@
 
 include Vsim.mk
 
-OPT_FAST := -O2
+# -O2 runs no faster, and takes twice as long to compile.
+OPT_FAST := -O1 -freorder-blocks-algorithm=stc -include ../unlikely.h
 OPT_GLOBAL := -O1
 OBJCACHE := $(shell command -v ccache)
 
