@@ -1,0 +1,56 @@
+#include "advice.h"
+
+#include "arithmetic.h"
+#include "load.h"
+#include "monitor.h"
+#include "rules.h"
+#include "summary.h"
+#include "text.h"
+#include "value.h"
+
+/* The compressor takes a byte a cycle, less some cycles for each message. */
+#define COMPRESSOR_KBPS (8 * MILLISECOND / 100 * 97)
+
+static const char *megabits(uint32_t kbps) { return decimal(scale(kbps, 1, 100), 1); }
+
+static void advise_on_load(const struct settings *before, const struct settings *after)
+{
+    struct load load = load_of(after);
+    bool overloads = load.wire_kbps > link_kbps();
+    bool outruns = after->compression && load.video_kbps > COMPRESSOR_KBPS;
+    if (!overloads && !outruns)
+        return;
+    if (load.wire_kbps == load_of(before).wire_kbps && before->compression == after->compression)
+        return;
+
+    uint32_t period = monitor.trigger.period;
+    print("warning: overload: at %s PRF of %u Hz the video is %s Mbit/s", period ? "the" : "an assumed",
+          scale(SECOND, 1, period ? period : ASSUMED_TRIGGER_CYCLES), megabits(load.video_kbps));
+    if (outruns)
+        print(", and the compressor takes %s Mbit/s; radials will be shed\n", megabits(COMPRESSOR_KBPS));
+    else
+        print(", %s Mbit/s on the wire, and the link carries %s Mbit/s; radials will be shed%s\n",
+              megabits(load.wire_kbps), megabits(link_kbps()), after->compression ? " unless it compresses" : "");
+}
+
+static bool needs_gateway(const struct settings *values)
+{
+    uint32_t destination = values->dest_ip;
+    return !is_multicast(destination) && destination != UINT32_MAX &&
+           (destination ^ values->local_ip) & values->netmask;
+}
+
+static bool cuts_summary(const struct settings *values)
+{
+    return values->summary_period && strlen(values->summary.text) > summary_room(values);
+}
+
+void advise(const struct settings *before, const struct settings *after)
+{
+    advise_on_load(before, after);
+    if (needs_gateway(after) && (!needs_gateway(before) || before->dest_ip != after->dest_ip))
+        print("warning: dest_ip is outside the subnet of local_ip, and there is no gateway\n");
+    if (cuts_summary(after) && (!cuts_summary(before) || summary_room(before) != summary_room(after) ||
+                                !value_equals(&SETTING_TABLE[SETTING_summary], before, after)))
+        print("warning: max_frame leaves room for only %u characters of summary\n", summary_room(after));
+}

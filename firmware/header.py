@@ -1,0 +1,158 @@
+"""What the firmware is told of its SoC and its settings: generated.h, which holds only constants and lists."""
+
+import json
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from importlib.metadata import version
+
+from literadar.cores import config
+from literadar.soc.setting_kinds import STANDARD_RATES_HZ, Choice, Codes, Mac, Number, Rate, Switch, Text
+from literadar.soc.settings import PROFILES, SETTINGS, Setting
+
+NO_REGISTER = 0xFFFF
+
+_WORD_BITS = 32
+_RATE_TOLERANCE = 0.001
+_PERIOD_SAMPLES_MAX = 4096  # Keeps the firmware's products of period and cell size within 32 bits.
+
+CONFIG_FIELDS = tuple(
+    dict.fromkeys(
+        [
+            *config.INPUT,
+            *config.PATTERN,
+            *config.GATE,
+            *config.AZIMUTH,
+            *(field for stage in config.STAGES.values() for field in stage),
+            *config.MESSAGE,
+            *config.NETWORK,
+        ]
+    )
+)
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """`registers` gives each one's offset from `csr_base`, and its width in bits."""
+
+    csr_base: int
+    registers: Mapping[str, tuple[int, int]]
+    clock_hz: int
+    sample_rates: Sequence[Fraction]
+    adc_bits: int
+    stages: Collection[str]
+    line_cells: int
+    buffer_cells: int
+    uart_holds_sender: bool
+
+
+def _words(name: str, bits: int) -> dict[str, int]:
+    """LiteX puts the upper word of a wide register first."""
+    return (
+        {name: bits} if bits <= _WORD_BITS else {f"{name}_high": bits - _WORD_BITS, f"{name}_low": _WORD_BITS}
+    )
+
+
+def _nominal_hz(rate: Fraction) -> int:
+    return next((hz for hz in STANDARD_RATES_HZ if abs(rate / hz - 1) <= _RATE_TOLERANCE), round(rate))
+
+
+def _fitted(setting: Setting, hardware: Hardware) -> Setting:
+    full_scale = 2**hardware.adc_bits - 1
+    match kind := setting.kind:
+        case Codes():
+            kind = replace(kind, least=max(kind.least, -full_scale), greatest=full_scale)
+        case Rate():
+            kind = replace(kind, rates_hz=tuple(map(_nominal_hz, hardware.sample_rates)))
+    return replace(setting, kind=kind)
+
+
+def _string(text: str) -> str:
+    return json.dumps(text).replace(r"\u0000", r"\000")
+
+
+def _setting_row(setting: Setting, stages: Collection[str]) -> tuple[object, ...]:
+    kind = setting.kind
+    c_type, decimals, least, greatest, words = "uint32_t", 0, 0, 0, ""
+    default = kind.encode(setting.default)
+    initial = f"{default!r}"
+    match kind:
+        case Number():
+            least, greatest = kind.encode(str(kind.least)), kind.encode(str(kind.greatest))
+            c_type, decimals, words = "int32_t" if least < 0 else "uint32_t", kind.decimals, kind.unit
+        case Choice():
+            greatest, words = len(kind.words) - 1, "\0".join(kind.words)
+    if isinstance(default, bytes):
+        c_type = {Mac: "mac_address", Text: "phrase"}[type(kind)]
+        initial = '{"' + "".join(f"\\{byte:03o}" for byte in default) + '"}'
+    built = setting.stage is None or setting.stage in stages
+    texts = map(_string, (words, kind.allowed, setting.help))
+    return (
+        c_type,
+        setting.name,
+        type(kind).__name__,
+        initial,
+        setting.tag,
+        decimals,
+        int(built),
+        least,
+        greatest,
+        *texts,
+    )
+
+
+def _choices() -> Iterator[str]:
+    for name, setting in SETTINGS.items():
+        if isinstance(setting.kind, Choice) and not isinstance(setting.kind, Switch):
+            yield from (f"{name}_{word} = {n}".upper() for n, word in enumerate(setting.kind.words))
+
+
+def _registers(hardware: Hardware) -> Iterator[tuple[object, ...]]:
+    """Those of stages that are left out are listed too, at NO_REGISTER."""
+    absent = {f"radar_{field.name}": (NO_REGISTER, field.width) for field in CONFIG_FIELDS}
+    for name, (offset, bits) in {**absent, **hardware.registers}.items():
+        for index, (word, word_bits) in enumerate(_words(name, bits).items()):
+            yield word, hex(offset + 4 * index), word_bits
+
+
+def _rate(rate: Fraction) -> str:
+    period_ns = (10**9 / rate).limit_denominator(_PERIOD_SAMPLES_MAX)
+    return f"{{{_nominal_hz(rate)}, {period_ns.numerator}, {period_ns.denominator}}}"
+
+
+def _list(rows: Iterable[Iterable[object]]) -> str:
+    return "".join(f"\\\n    X({', '.join(map(str, row))}) " for row in rows)
+
+
+def generate(hardware: Hardware) -> str:
+    config_words = [word for field in CONFIG_FIELDS for word in _words(field.name, field.width)]
+    counters = [*(field.name for field in config.COUNTERS), "messages_dropped"]
+    definitions = {
+        "VERSION": _string(version("literadar")),
+        "CSR_BASE": f"{hardware.csr_base:#x}u",
+        "CLOCK_HZ": f"{hardware.clock_hz}u",
+        "UART_HOLDS_SENDER": int(hardware.uart_holds_sender),
+        "FULL_SCALE": f"{2**hardware.adc_bits - 1}u",
+        "LINE_CELLS": f"{hardware.line_cells}u",
+        "BUFFER_CELLS": f"{hardware.buffer_cells}u",
+        "CELL_SAMPLES_MAX": f"{config.CELL_SAMPLES_MAX}u",
+        "ALL_STAGES_BUILT": int(set(config.STAGES) <= set(hardware.stages)),
+        "RATE_COUNT": len(hardware.sample_rates),
+        "SAMPLE_RATES": ", ".join(map(_rate, hardware.sample_rates)),
+        "NO_REGISTER": hex(NO_REGISTER),
+        "REGISTERS(X)": _list(_registers(hardware)),
+        "CONFIG_WORDS": len(config_words),
+        "CONFIG_INPUT_WORDS": len(config.INPUT),
+        "CONFIG_FIELDS(X)": _list([word] for word in config_words),
+        "COUNTERS(X)": _list([name] for name in counters),
+        "CHOICES": ", ".join(_choices()),
+        "SETTINGS(X)": _list(_setting_row(_fitted(s, hardware), hardware.stages) for s in SETTINGS.values()),
+        "PROFILE_NAMES": ", ".join(map(_string, PROFILES)),
+        "PROFILES_ALLOWED": _string(", ".join(PROFILES)),
+        "PROFILES(X)": _list(
+            (index, name, SETTINGS[name].kind.encode(value))
+            for index, profile in enumerate(PROFILES.values())
+            for name, value in profile.items()
+        ),
+    }
+    return "".join(f"#define {name} {value}\n" for name, value in definitions.items())

@@ -1,0 +1,19 @@
+/* What settings ask of the link. */
+#pragma once
+
+#include "clock.h"
+#include "settings.h"
+
+/* Until triggers come, the period of the published bench and of the test pattern stands in. */
+#define ASSUMED_TRIGGER_CYCLES (491 * MICROSECOND)
+
+/* Before compression. */
+struct load {
+    uint32_t cells; /* Of a radial, as far as the next trigger lets it run. */
+    uint32_t video_kbps, wire_kbps;
+};
+
+/* At the measured trigger rate. */
+struct load load_of(const struct settings *values);
+
+uint32_t link_kbps(void);

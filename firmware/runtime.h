@@ -1,0 +1,14 @@
+/* The few functions of the C library that the firmware uses. On the host they are the host's. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+void *memcpy(void *to, const void *from, size_t size);
+void *memmove(void *to, const void *from, size_t size);
+void *memset(void *to, int byte, size_t size);
+int memcmp(const void *a, const void *b, size_t size);
+size_t strlen(const char *text);
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
