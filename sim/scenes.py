@@ -73,11 +73,11 @@ def _row_ns(simulation: Simulation, row_samples: int) -> int:
     def number(key: str) -> float:
         return float(re.split(r"[^-\d.]", setting(key))[0])
 
-    sample_ns = simulation.sample_ns
+    sample_ns = float(simulation.sample_ns)
     cell_ns = max(round(number("cell_duration") / sample_ns), 1) * sample_ns
     cells = int(number("range_cells"))
     radial_ns = (number("range_start") + cells) * cell_ns + max(number("trigger_delay"), 0)
-    needs_ns = [_LEAST_ROW_NS, max(radial_ns, row_samples * sample_ns) + _SPARE_NS]
+    needs_ns: list[float] = [_LEAST_ROW_NS, max(radial_ns, row_samples * sample_ns) + _SPARE_NS]
     # With range_cells 0 a slower antenna only makes longer radials, so no pace can help the link.
     if cells:
         video_bytes = math.ceil(cells * number("resolution") / 8)

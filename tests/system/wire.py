@@ -13,10 +13,10 @@ VIDEO_ITEMS = ("050", "051", "052")
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    time_ns: int  # Of the frame's first preamble bit.
-    dest_mac: str
-    dest_ip: str
-    dest_port: int
+    time_ns: int | None  # Of the frame's first preamble bit.
+    dest_mac: str | None
+    dest_ip: str | None
+    dest_port: int | None
     block: bytes  # The whole UDP payload.
     items: tuple[str, ...]
     sac: int
@@ -63,9 +63,13 @@ def read_frame(time_ns, frame):
         return None
     udp = ip.data
     assert udp.ulen == 8 + len(udp.data) == ip.len - 20, "the UDP length is not the packet's"
-    items = _items(udp.data)
+    return read_block(udp.data, time_ns, ethernet.dst.hex(":"), socket.inet_ntoa(ip.dst), udp.dport)
+
+
+def read_block(block, time_ns=None, dest_mac=None, dest_ip=None, dest_port=None):
+    items = _items(block)
     common = (
-        *(time_ns, ethernet.dst.hex(":"), socket.inet_ntoa(ip.dst), udp.dport, udp.data, tuple(items)),
+        *(time_ns, dest_mac, dest_ip, dest_port, block, tuple(items)),
         *_fields(items["010"], "SAC", "SIC"),
         items["140"].as_uint() / 128 if "140" in items else None,
     )

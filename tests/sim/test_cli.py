@@ -1,0 +1,146 @@
+"""`literadar sim`, as a user runs it."""
+
+import os
+import re
+import signal
+import subprocess
+import termios
+
+import dpkt
+import numpy as np
+import pytest
+import serial
+
+from tests.host.commands import LITERADAR, run
+from tests.sim.process import PATIENCE_S, running
+from tests.system.rig import Rig, steady_radar
+from tests.system.wire import Message, read_frame
+
+VIDEO = np.arange(16 * 40, dtype=np.uint16).reshape(16, 40) % 251
+
+
+@pytest.fixture
+def scene(tmp_path, monkeypatch):
+    Rig()  # Build first, so that no test's patience has to cover it.
+    monkeypatch.chdir(tmp_path)
+    np.savez("scene.npz", video=VIDEO.astype(np.uint8))
+    return ["--scene", "scene.npz"]
+
+
+def simulate(*arguments, typed=b""):
+    done = subprocess.run([*LITERADAR, "sim", *map(str, arguments)], input=typed, capture_output=True)
+    return done.returncode, done.stdout.decode(), done.stderr.decode()
+
+
+def frames(path):
+    with open(path, "rb") as file:
+        assert file.read(4) == bytes.fromhex("4d3cb2a1")
+        file.seek(0)
+        return [(int(time_s * 10**9), frame) for time_s, frame in dpkt.pcap.Reader(file)]
+
+
+def messages(path):
+    return [record for frame in frames(path) if isinstance(record := read_frame(*frame), Message)]
+
+
+def test_the_profile_comes_first_and_then_each_setting_in_order(scene):
+    settings = ["--set", "sac=3", "--set", "summary=a = b", "--set", "sac=4", "--set", "resolution=8"]
+    status, console, _ = simulate(*scene, "--turns", 2, *settings, "--profile", "reference", "--pcap", "out")
+    assert status == 0
+    assert re.findall(r"literadar> (.+)\r", console) == [
+        *("profile reference", "set acp_count 16", "set range_cells 40"),
+        *("set sac 3", "set summary a = b", "set sac 4", "set resolution 8"),
+    ]
+    assert [(m.sac, m.cells.tolist()) for m in messages("out")] == [(4, row) for row in VIDEO.tolist() * 2]
+
+
+def test_a_signals_file_gives_the_very_frames_and_times_of_the_python_api(scene, tmp_path):
+    signals = steady_radar(VIDEO)
+    signals.save(tmp_path / "signals.npz")
+    assert (
+        simulate("--signals", "signals.npz", "--link", 100, "--set", "range_cells=40", "--pcap", "out")[0]
+        == 0
+    )
+    rig = Rig(100, range_cells=40)
+    rig.play(signals)
+    assert len(rig.messages) == 16 and frames("out") == rig.frames
+
+
+def test_a_refusal_ends_the_run_with_the_firmware_s_reason_and_spares_the_old_capture(scene, tmp_path):
+    (tmp_path / "out").write_text("old")
+    status, _, errors = simulate(*scene, "--set", "sac=256", "--pcap", "out")
+    assert (
+        status == 1
+        and errors == f"Error: the firmware refused `set sac 256`: {Rig().command('set sac 256').error}\n"
+    )
+    assert (tmp_path / "out").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--set sac", "'sac' is not KEY=VALUE"),
+        ("--set sac=1\rsave", "holds a control character"),
+        ("--signals scene.npz --turns 1", "--signals and --turns cannot be used together"),
+        ("--scene scene.npz --pcap ./scene.npz", "--scene and --pcap are the same file"),
+        ("--pcap nowhere/out", "there is no folder nowhere"),
+        ("--local-ip 1.2.3", "Expected 4 octets"),
+        ("--link 10", "not one of"),
+    ],
+)
+def test_flags_that_cannot_work(scene, arguments, cause):
+    result = run("sim", *arguments.split(" "))
+    assert result.exit_code == 2 and cause in result.output
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_piped_lines_are_all_answered_even_across_a_reboot(scene, ending):
+    typed = ending.join(["set sic 77", "", "save", "set sic 5", "reboot", "get sic", ""]).encode()
+    status, console, _ = simulate(*scene, "--turns", 1, "--flash", "flash", "--non-interactive", typed=typed)
+    assert status == 0 and console.endswith("get sic\r\nsic = 77\r\nok\r\nliteradar> \r\n")
+
+
+def test_the_flash_file_is_kept_between_runs(scene):
+    simulate(*scene, "--turns", 1, "--flash", "flash", "--set", "sic=78", typed=b"save\n")
+    simulate(*scene, "--turns", 1, "--flash", "flash", "--pcap", "out")
+    assert {message.sic for message in messages("out")} == {78}
+
+
+@pytest.mark.parametrize(
+    ("number", "turns", "status"), [(signal.SIGINT, [], 0), (signal.SIGTERM, ["--turns", 10**6], 130)]
+)
+def test_ctrl_c_leaves_a_whole_capture_and_the_terminal_as_it_was(scene, number, turns, status):
+    keyboard, terminal = os.openpty()
+    before = termios.tcgetattr(terminal)
+    with running(*LITERADAR, "sim", *scene, *turns, "--pcap", "out", stdin=terminal) as simulator:
+        os.write(keyboard, b"help\n")
+        simulator.expect(r"help\r\n(?s:.*)\nok")
+        assert not termios.tcgetattr(terminal)[3] & termios.ECHO
+        assert simulator.interrupt(number) == status
+    assert termios.tcgetattr(terminal) == before
+    assert f": {len(frames('out'))} frames sent." in simulator.output
+    assert [m.cells.tolist() for m in messages("out")[:16]] == VIDEO.tolist()
+
+
+def test_the_console_on_a_pseudo_terminal(scene):
+    with running(*LITERADAR, "sim", *scene, "--console-pty", "--set", "sac=9") as simulator:
+        path = simulator.expect(r"The console is on (\S+)\n")[1]
+        for _ in range(2):
+            with serial.Serial(path, timeout=PATIENCE_S) as port:
+                port.write(b"get sac\r")
+                assert b"sac = 9\r\n" in port.read_until(b"ok\r\n")
+        assert simulator.interrupt() == 0
+
+
+def test_a_traced_run_has_real_clocks_and_sends_the_same_frames_at_the_same_times(scene, tmp_path):
+    """So the short cuts of the ordinary build, which skips falling and idle edges, change nothing."""
+    trace = ["--trace", "--trace-start", "1e6", "--trace-end", "2e6"]
+    assert simulate(*scene, "--turns", 1, "--pcap", "traced", *trace)[0] == 0
+    assert simulate(*scene, "--turns", 1, "--pcap", "plain")[0] == 0
+    assert len(messages("plain")) == 16 and frames("traced") == frames("plain")
+    vcd = (tmp_path / "build/sim/gateware/sim.vcd").read_text()
+    times = [int(time) for time in re.findall(r"^#(\d+)$", vcd, re.MULTILINE)]
+    assert 10**6 <= times[0] < times[-1] < 2 * 10**6
+    for clock, cycles in [("clocks_sys", 75), ("clocks_eth", 125)]:
+        code = re.search(rf"\$var wire +1 (\S+) {clock} ", vcd)[1]
+        assert vcd.count(f"\n1{code}\n") in (cycles, cycles + 1)

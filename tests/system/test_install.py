@@ -1,0 +1,61 @@
+"""The package, installed in a clean environment and run far from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+from PIL import Image
+
+from literadar.sim.harbour import harbour
+from tests.system.launch import ROOT, read_capture
+from tests.system.rig import Rig
+
+NOT_SOURCE = shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__")
+GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+
+
+def call(*command, cwd):
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run([*map(str, command)], cwd=cwd, env=clean, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def try_out(tools, folder, video, board, *demo_flags):
+    """The build cache is keyed by content, so that nothing is built shows that every source was installed."""
+    folder.mkdir()
+    assert "Generating" not in call(tools / "literadar", "demo", *demo_flags, cwd=folder)
+    messages = read_capture(folder / "build/demo/capture.pcap")
+    assert np.array_equal([message.cells for message in messages], video)
+    with Image.open(folder / "build/demo/ppi.png") as picture:
+        assert len(picture.getcolors(2**24)) > 100
+
+    flags = ["--build", "--no-compile-gateware", "--output-dir", board]
+    call(tools / "python", "-m", f"literadar.targets.{board}", *flags, cwd=folder)
+    gateware = folder / board / "gateware"
+    assert any("VexRiscv" in source.read_text() for source in gateware.glob("*.v"))
+    (rom,) = gateware.glob("*_rom.init")
+    assert len(rom.read_text().split()) > 1000
+
+
+def test_from_a_wheel_and_from_a_git_url(tmp_path):
+    Rig()
+    source, tools = tmp_path / "source", tmp_path / "venv/bin"
+    shutil.copytree(ROOT, source, ignore=NOT_SOURCE)
+    for step in (["init"], ["add", "."], ["commit", "--message", "The working tree"]):
+        call(*GIT, *step, cwd=source)
+    call(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+
+    call(tools / "pip", "wheel", "--no-deps", source, cwd=tmp_path)
+    call(tools / "pip", "install", "--no-compile", *tmp_path.glob("literadar-*.whl"), cwd=tmp_path)
+    (packages,) = tmp_path.glob("venv/lib/python*/site-packages")
+    assert not {"cores", "firmware", "host", "sim", "soc", "targets", "tests"} & set(os.listdir(packages))
+    try_out(tools, tmp_path / "wheel", harbour().video, "arty")
+
+    call(tools / "pip", "uninstall", "--yes", "literadar", cwd=tmp_path)
+    call(tools / "pip", "install", f"git+{source.as_uri()}", cwd=tmp_path)
+    small = harbour(64, 64).video
+    np.savez(tmp_path / "small.npz", video=small)
+    try_out(tools, tmp_path / "git", small, "ecpix5", "--scene", tmp_path / "small.npz")
