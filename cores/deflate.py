@@ -154,7 +154,7 @@ class Deflate(LiteXModule):
 
     sink        : bytes
     source      : words, the first byte in the low bits and the last word filled with zeros
-    octets      : out, with the last word; the stream's length, which must stay under 2048
+    octets      : out; the stream's length, from the cycle before its last word. It must stay under 2048
     cell_bytes  : in; 1, 2 or 4: the distance at which runs are looked for
     capacity    : in; bytes
     nearly_full : out, from a packet's second byte. While it is clear, the stream fits `capacity` if it ends
@@ -190,7 +190,7 @@ class Deflate(LiteXModule):
         checksum = range(end_of_block + 1, end_of_block + 5)
         done = checksum[-1] + 3
         to_boundary = Array(END_OF_BLOCK_BITS + -(n + END_OF_BLOCK_BITS) % 8 for n in range(8))
-        trailer = {
+        trailer: dict[int | str, list] = {
             end_of_block: [token.code.eq(0), token.size.eq(to_boundary[packer.bits[:3]])],
             **{
                 step: [token.code.eq(adler.value[24 - 8 * n : 32 - 8 * n]), token.size.eq(8)]

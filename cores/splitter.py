@@ -2,10 +2,10 @@
 
 from litex.gen import LiteXModule
 from litex.soc.interconnect import stream
-from migen import FSM, Array, Case, If, NextState, NextValue, Signal
+from migen import FSM, If, NextState, NextValue, Signal
 
+from literadar.cores.compressor import Compressor
 from literadar.cores.config import Fields
-from literadar.cores.deflate import Deflate
 from literadar.cores.staging import StagingFIFO
 from literadar.cores.streams import LABEL, OCTET_BITS, message_description, word_description
 
@@ -20,7 +20,7 @@ class Splitter(LiteXModule):
 
     sink     : words, one a cycle, or one byte a cycle while `config.compression` is set
     capacity : in; video bytes a message, a multiple of 4 from 4 to 1440
-    messages : one beat a message, four cycles after its last word. Take it once its video has been taken
+    messages : one beat a message, four cycles after its last word if raw. Take it after its video
     video    : the message's words, without gaps from four cycles after `messages.valid`
     idle     : out; nothing is inside
 
@@ -31,7 +31,7 @@ class Splitter(LiteXModule):
     def __init__(self, config: Fields, with_compression: bool) -> None:
         self.sink = sink = stream.Endpoint(word_description())
         self.capacity = Signal(OCTET_BITS)
-        self.video = stream.Endpoint(VIDEO)
+        self.video = video = stream.Endpoint(VIDEO)
         self.idle = Signal()
         # With two waiting, a radial's short last message does not hold up the staging of the next.
         self.waiting = waiting = stream.Buffer(message_description())
@@ -41,30 +41,15 @@ class Splitter(LiteXModule):
         # # #
 
         self.raw = raw = StagingFIFO(VIDEO, STAGING_WORDS)
-        self.message = message = waiting.sink
-
-        self.octets = octets = Signal(OCTET_BITS)  # Staged raw.
-        last_word = Signal(OCTET_BITS - 2)
-        self.sync += last_word.eq(self.capacity[2:] - 1)
-        self.raw_full = raw_full = Signal()  # With the word on `sink`.
-        self.outgrown = outgrown = Signal()  # The message covers more than a raw one could.
-        self.ends = ends = Signal()  # With the word on `sink`.
-        self.offered = Signal()
+        message = waiting.sink
+        octets = Signal(OCTET_BITS)  # Staged raw.
+        raw_full = Signal()  # With the word on `sink`.
+        ends = Signal()  # The message does, with the word on `sink`.
+        outgrown = Signal()  # It covers more than a raw one could.
+        settled = Signal(reset=1)  # It is known which form is shorter.
         packet_ended = Signal()
 
-        self.fsm = fsm = FSM(reset_state="LABEL")
-        self.comb += [
-            raw_full.eq(octets[2:] == last_word),
-            self.offered.eq(fsm.ongoing("FILL") & sink.valid & raw.sink.ready),
-            sink.ready.eq(fsm.ongoing("FILL") & raw.sink.ready),
-            ends.eq(sink.last | raw_full),
-            raw.sink.data.eq(sink.data),
-            raw.sink.last.eq(sink.last | raw_full),
-            raw.commit.eq(message.valid & ~message.compressed),
-            raw.discard.eq(message.valid & message.compressed),
-            message.octets.eq(octets),
-            waiting.source.connect(leaving.sink),
-        ]
+        self.fsm = fsm = FSM()
         fsm.act(
             "LABEL",
             self.idle.eq(~sink.valid & ~waiting.source.valid & ~messages.valid),
@@ -82,7 +67,6 @@ class Splitter(LiteXModule):
                 If(ends, NextState("CLOSE")),
             ),
         )
-        self.settled = settled = Signal(reset=1)  # It is known which form is shorter.
         fsm.act(
             "CLOSE",
             If(
@@ -94,74 +78,52 @@ class Splitter(LiteXModule):
             ),
         )
 
-        # Show no word of the next message until this one's beat has been taken.
-        self.showing = Signal()
-        sent = Signal()
-        self.comb += self.showing.eq(messages.valid & ~sent)
-        self.sync += [
-            If(self.video.valid & self.video.ready & self.video.last, sent.eq(1)),
-            If(messages.valid & messages.ready, sent.eq(0)),
+        filling = fsm.ongoing("FILL") & raw.sink.ready
+        last_word = Signal(OCTET_BITS - 2)
+        self.sync += last_word.eq(self.capacity[2:] - 1)
+        self.comb += [
+            sink.ready.eq(filling),
+            raw_full.eq(octets[2:] == last_word),
+            ends.eq(sink.last | raw_full),
+            raw.sink.data.eq(sink.data),
+            raw.sink.last.eq(sink.last | raw_full),
+            raw.commit.eq(message.valid & ~message.compressed),
+            raw.discard.eq(message.valid & message.compressed),
+            message.octets.eq(octets),
+            waiting.source.connect(leaving.sink),
         ]
-        self._show(raw, when=~messages.compressed)
+
+        chosen = stream.Endpoint(VIDEO)
+        self.comb += If(~messages.compressed, raw.source.connect(chosen))
 
         if with_compression:
-            self._add_compression(config)
+            self.zlib = zlib = Compressor(config.resolution, STAGING_WORDS)
+            self.comb += [
+                zlib.capacity.eq(self.capacity),
+                zlib.sink.data.eq(sink.data),
+                zlib.sink.octets.eq(sink.octets),
+                zlib.sink.last.eq(ends),
+                If(
+                    config.compression,
+                    zlib.sink.valid.eq(filling & sink.valid),
+                    sink.ready.eq(filling & zlib.sink.ready),
+                    ends.eq(sink.last | (raw_full & zlib.nearly_full)),
+                    settled.eq(zlib.staged),
+                ),
+                zlib.commit.eq(message.valid & message.compressed),
+                zlib.discard.eq(message.valid & ~message.compressed),
+                If(message.compressed, message.octets.eq(zlib.octets)),
+                If(messages.compressed, zlib.source.connect(chosen)),
+            ]
+            self.sync += message.compressed.eq(config.compression & (outgrown | (zlib.octets < octets)))
 
-    def _show(self, fifo: StagingFIFO, when: Signal) -> None:
-        self.comb += If(
-            when,
-            fifo.source.connect(self.video, omit={"valid", "ready"}),
-            If(self.showing, fifo.source.connect(self.video, keep={"valid", "ready"})),
-        )
-
-    def _add_compression(self, config: Fields) -> None:
-        sink, message = self.sink, self.message
-        self.deflate = deflate = Deflate()
-        self.zlib = zlib = StagingFIFO(VIDEO, STAGING_WORDS)
-        self._show(zlib, when=self.messages.compressed)
-
-        # A word stays on `sink` until the compressor takes its last byte.
-        lane = Signal(2)
-        last_lane = Signal()
-        self.sync += [
-            If(deflate.sink.valid & deflate.sink.ready, If(last_lane, lane.eq(0)).Else(lane.eq(lane + 1))),
-            Case(
-                config.resolution,
-                {
-                    5: deflate.cell_bytes.eq(2),
-                    6: deflate.cell_bytes.eq(4),
-                    "default": deflate.cell_bytes.eq(1),
-                },
-            ),
-        ]
+        # No word of the next message shows until this one's beat has been taken.
+        sent = Signal()
         self.comb += [
-            last_lane.eq(Array(sink.octets == n + 1 for n in range(4))[lane]),
-            deflate.capacity.eq(self.capacity),
-            deflate.sink.data.eq(Array(sink.data[8 * n : 8 * n + 8] for n in range(4))[lane]),
-            deflate.sink.last.eq(last_lane & self.ends),
-            deflate.source.connect(zlib.sink),
-            zlib.commit.eq(message.valid & message.compressed),
-            zlib.discard.eq(message.valid & ~message.compressed),
+            chosen.connect(video, omit={"valid", "ready"}),
+            If(messages.valid & ~sent, chosen.connect(video, keep={"valid", "ready"})),
         ]
-
-        zlib_octets = Signal(OCTET_BITS)
-        staged = Signal()
         self.sync += [
-            If(
-                zlib.sink.valid & zlib.sink.ready & zlib.sink.last,
-                staged.eq(1),
-                zlib_octets.eq(deflate.octets),
-                message.compressed.eq(self.outgrown | (deflate.octets < self.octets)),
-            ),
-            If(message.valid, staged.eq(0), message.compressed.eq(0)),
-        ]
-        self.comb += [
-            If(message.compressed, message.octets.eq(zlib_octets)),
-            If(
-                config.compression,
-                deflate.sink.valid.eq(self.offered),
-                If(~deflate.sink.ready | ~last_lane, sink.ready.eq(0)),
-                self.ends.eq(sink.last | (self.raw_full & deflate.nearly_full)),
-                self.settled.eq(staged),
-            ),
+            If(video.valid & video.ready & video.last, sent.eq(1)),
+            If(messages.valid & messages.ready, sent.eq(0)),
         ]

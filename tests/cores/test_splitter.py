@@ -14,7 +14,7 @@ from tests.cores.stage_bench import configured
 from tests.cores.zlib_model import compress
 
 RESOLUTIONS = {1: 1, 2: 2, 4: 3, 8: 4, 16: 5, 32: 6}
-SLACK = 15  # Bytes that a compressed message may leave unused when more of its radial follows.
+SLACK = 13  # Bytes that a compressed message may leave unused when more of its radial follows.
 
 
 class Bench:

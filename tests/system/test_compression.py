@@ -91,7 +91,7 @@ def test_a_message_covers_as_much_as_fits(bits, block, max_frame, capacity):
     rig = play(video, 900_000 if bits < 8 else 300_000, resolution=bits, block=block, max_frame=max_frame)
     continued = [this for this, following in pairwise(rig.messages) if following.start_range]
     assert any(message.compressed for message in continued)
-    assert all(capacity - 15 <= message.octets <= capacity for message in continued)
+    assert all(capacity - 13 <= message.octets <= capacity for message in continued)
     assert all(len(message.cells) * bits >= capacity * 8 for message in continued)
 
 
