@@ -1,14 +1,16 @@
 #include "arithmetic.h"
 
-uint64_t divide(uint64_t dividend, uint32_t divisor)
+INLINE uint64_t quotient(uint64_t dividend, uint32_t divisor)
 {
     /* The processor's own division is over ten times as fast as the 64-bit routine. */
     return dividend <= UINT32_MAX ? (uint32_t)dividend / divisor : dividend / divisor;
 }
 
+uint64_t divide(uint64_t dividend, uint32_t divisor) { return quotient(dividend, divisor); }
+
 static uint32_t scale_biased(uint32_t a, uint32_t b, uint32_t c, uint32_t bias)
 {
-    uint64_t result = divide((uint64_t)a * b + bias, c);
+    uint64_t result = quotient((uint64_t)a * b + bias, c);
     return result > UINT32_MAX ? UINT32_MAX : result;
 }
 

@@ -2,9 +2,9 @@
 
 #include "runtime.h"
 
-static inline uint32_t least(uint32_t a, uint32_t b) { return a < b ? a : b; }
-static inline uint32_t greatest(uint32_t a, uint32_t b) { return a > b ? a : b; }
-static inline uint32_t distance(uint32_t a, uint32_t b) { return a > b ? a - b : b - a; }
+INLINE uint32_t least(uint32_t a, uint32_t b) { return a < b ? a : b; }
+INLINE uint32_t greatest(uint32_t a, uint32_t b) { return a > b ? a : b; }
+INLINE uint32_t distance(uint32_t a, uint32_t b) { return a > b ? a - b : b - a; }
 
 uint64_t divide(uint64_t dividend, uint32_t divisor);
 

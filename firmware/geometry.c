@@ -4,7 +4,13 @@
 
 #define HALF_LIGHT_SPEED 149896229u /* m/s */
 
-const struct rate *sampling(const struct settings *values) { return rate_near(values->sample_rate); }
+const struct rate *sampling(const struct settings *values)
+{
+    const struct rate *rate = RATES;
+    while (rate->nominal_hz != values->sample_rate)
+        rate++;
+    return rate;
+}
 
 uint32_t cell_samples(const struct settings *values)
 {

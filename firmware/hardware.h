@@ -14,12 +14,12 @@ enum {
 uint32_t register_read(unsigned offset);
 void register_write(unsigned offset, uint32_t value);
 #else
-static inline __attribute__((always_inline)) uint32_t register_read(unsigned offset)
+INLINE uint32_t register_read(unsigned offset)
 {
     return *(volatile uint32_t *)(CSR_BASE + offset);
 }
 
-static inline __attribute__((always_inline)) void register_write(unsigned offset, uint32_t value)
+INLINE void register_write(unsigned offset, uint32_t value)
 {
     *(volatile uint32_t *)(CSR_BASE + offset) = value;
 }

@@ -6,9 +6,13 @@ void *memcpy(void *to, const void *from, size_t size)
 {
     char *out = to, *end = out + size;
     const char *in = from;
-    if ((((uintptr_t)to | (uintptr_t)from | size) % sizeof(word)) == 0)
-        for (; out != end; out += sizeof(word), in += sizeof(word))
-            *(word *)out = *(const word *)in;
+    if (((uintptr_t)to | (uintptr_t)from) % sizeof(word) == 0) {
+        for (char *last = out + (size & -sizeof(word[4])); out != last; out += 16, in += 16) {
+#pragma GCC unroll 4
+            for (int i = 0; i < 4; i++)
+                ((word *)out)[i] = ((const word *)in)[i];
+        }
+    }
     while (out != end)
         *out++ = *in++;
     return to;

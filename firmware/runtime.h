@@ -11,4 +11,7 @@ void *memset(void *to, int byte, size_t size);
 int memcmp(const void *a, const void *b, size_t size);
 size_t strlen(const char *text);
 
+/* For what runs once a character or more: a call costs this processor some twenty cycles. */
+#define INLINE static inline __attribute__((always_inline))
+
 #define COUNT(array) (sizeof(array) / sizeof *(array))

@@ -22,9 +22,7 @@ static const struct unit {
     {"degrees", ANGLE, 0, 1},  {"deg", ANGLE, 0, 1},      {"°", ANGLE, 0, 1},
 };
 
-static char fold(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c == '-' ? '_' : c; }
-
-static bool is_digit(char c) { return c >= '0' && c <= '9'; }
+INLINE bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 int hex_digit(char c) { return is_digit(c) ? c - '0' : fold(c) >= 'a' && fold(c) <= 'f' ? fold(c) - 'a' + 10 : -1; }
 
@@ -32,7 +30,7 @@ bool scan_word(const char **cursor, const char *word)
 {
     const char *text = *cursor;
     for (; *word; text++, word++)
-        if (fold(*text) != fold(*word))
+        if (*text != *word && fold(*text) != *word)
             return false;
     *cursor = text;
     return true;
@@ -125,7 +123,9 @@ bool number_convert(struct number *number, const char *suffix, const char *unit)
     if (!wanted) {
         if (is_word(suffix, "k"))
             return number->exponent += 3, true;
-        return scan_word(&unit, suffix); /* Such as bits, bit or b. */
+        while (*suffix && fold(*suffix) == *unit)
+            suffix++, unit++;
+        return !*suffix; /* Such as bits, bit or b. */
     }
     const struct unit *given = find_unit(suffix, wanted);
     if (given) {

@@ -3,7 +3,9 @@
 
 #include "runtime.h"
 
-/* Whether the text is the word, in any letter case, and with `-` standing for `_`. */
+/* Words are compared in any letter case, and with `-` standing for `_`. `word` is always in lower case. */
+INLINE char fold(char c) { return c >= 'a' ? c : c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c == '-' ? '_' : c; }
+
 bool is_word(const char *text, const char *word);
 
 /* How many characters the two have in common at their starts and their ends. */

@@ -18,7 +18,7 @@ const struct settings DEFAULTS = DEFAULT_VALUES;
 
 const struct rate RATES[] = {SAMPLE_RATES};
 
-static const struct {
+static const struct assignment {
     uint8_t profile, setting;
     int32_t value;
 } PROFILE_VALUES[] = {
@@ -29,8 +29,9 @@ static const struct {
 
 const struct setting *setting_find(const char *name)
 {
+    char initial = fold(*name);
     for EACH_SETTING(setting)
-        if (is_word(name, setting->name))
+        if (*setting->name == initial && is_word(name, setting->name))
             return setting;
 
     const char *nearest = NULL;
@@ -50,14 +51,14 @@ const struct setting *setting_find(const char *name)
 bool profile_load(const char *name, struct settings *values)
 {
     static const char *const NAMES[] = {PROFILE_NAMES};
-    bool found = false;
-    for (size_t i = 0; i < COUNT(PROFILE_VALUES); i++) {
-        if (is_word(name, NAMES[PROFILE_VALUES[i].profile])) {
-            *(int32_t *)setting_place(&SETTING_TABLE[PROFILE_VALUES[i].setting], values) = PROFILE_VALUES[i].value;
-            found = true;
-        }
-    }
-    return found || refuse("there is no profile '%s'; allowed: " PROFILES_ALLOWED, excerpt(name));
+    size_t profile = 0;
+    while (!is_word(name, NAMES[profile]))
+        if (++profile == COUNT(NAMES))
+            return refuse("there is no profile '%s'; allowed: " PROFILES_ALLOWED, excerpt(name));
+    for (const struct assignment *row = PROFILE_VALUES; row != PROFILE_VALUES + COUNT(PROFILE_VALUES); row++)
+        if (row->profile == profile)
+            *(int32_t *)setting_place(&SETTING_TABLE[row->setting], values) = row->value;
+    return true;
 }
 
 const struct rate *rate_near(uint32_t hz)

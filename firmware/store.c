@@ -83,9 +83,8 @@ static void load_entry(uint8_t tag, const uint8_t *data, size_t size, struct set
     union value value;
     memcpy(&value, data, size);
     value.phrase.text[size] = 0;
-    if (found->built && (found->kind == KIND_Text || size == found->size) && value_is_allowed(found, &value))
-        memcpy(setting_place(found, values), &value, found->size);
-    else
+    bool well_sized = found->kind == KIND_Text || size == found->size;
+    if (!found->built || !well_sized || !value_assign(found, &value, values))
         print("warning: this build cannot use the saved %s, which is at its default\n", found->name);
 }
 

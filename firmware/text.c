@@ -10,7 +10,7 @@ enum { REFUSAL_SIZE = 200, EXCERPT_LENGTH = 32 };
 static char refusal_data[REFUSAL_SIZE];
 
 /* Without a text, to the console. */
-static void put(struct text *text, char c)
+INLINE void put(struct text *text, char c)
 {
     if (!text) {
         if (c == '\n')

@@ -53,13 +53,6 @@ bool uart_cancelled(void)
     return false;
 }
 
-void uart_send(char c)
-{
-    while (READ(uart_txfull))
-        uart_listen();
-    WRITE(uart_rxtx, (uint8_t)c);
-}
-
 void uart_drain(void)
 {
     while (!READ(uart_txempty)) {}

@@ -1,7 +1,7 @@
 /* The serial port, polled. What arrives while the firmware waits for something else is queued. */
 #pragma once
 
-#include "runtime.h"
+#include "hardware.h"
 
 enum {
     UART_NOTHING = -1,
@@ -18,7 +18,12 @@ void uart_listen(void);
 /* Whether Ctrl-C has been typed. If so, it and all before it are dropped. */
 bool uart_cancelled(void);
 
-void uart_send(char c);
+INLINE void uart_send(char c)
+{
+    while (READ(uart_txfull))
+        uart_listen();
+    WRITE(uart_rxtx, (uint8_t)c);
+}
 
 /* Wait until all has been sent. */
 void uart_drain(void);

@@ -6,7 +6,7 @@
 #include "scan.h"
 #include "text.h"
 
-static const char NOT_ALLOWED[] = "is not possible", UNREADABLE[] = "is not understood";
+static const char UNREADABLE[] = "is not understood";
 
 static bool is_off(const char *text)
 {
@@ -35,15 +35,6 @@ static const char *parse_number(const struct setting *setting, const char *text,
     if (*value < setting->least || *value > setting->greatest)
         return "is out of range";
     return number.inexact && !setting->decimals && is_count(setting->words) ? "is not a whole number" : NULL;
-}
-
-static const char *parse_rate(const struct setting *setting, const char *text, union value *value)
-{
-    const char *fault = parse_number(setting, text, &value->number);
-    const struct rate *rate = fault ? NULL : rate_near(value->word);
-    if (rate)
-        value->word = rate->nominal_hz;
-    return fault;
 }
 
 static const char *parse_choice(const struct setting *setting, const char *text, int32_t *value)
@@ -156,7 +147,6 @@ static const char *parse(const struct setting *setting, const char *text, union 
 {
     value->word = 0;
     switch (setting->kind) {
-    case KIND_Rate: return parse_rate(setting, text, value);
     case KIND_Choice:
     case KIND_Switch: return parse_choice(setting, text, &value->number);
     case KIND_Address: return parse_address(text, &value->word);
@@ -180,7 +170,7 @@ static bool is_printable(const char *text)
     return !*text;
 }
 
-bool value_is_allowed(const struct setting *setting, const union value *value)
+static bool is_allowed(const struct setting *setting, const union value *value)
 {
     uint32_t word = value->word;
     bool in_range = value->number >= setting->least && value->number <= setting->greatest;
@@ -198,18 +188,26 @@ bool value_is_allowed(const struct setting *setting, const union value *value)
     }
 }
 
+bool value_assign(const struct setting *setting, union value *value, struct settings *values)
+{
+    if (!is_allowed(setting, value))
+        return false;
+    if (setting->kind == KIND_Rate)
+        value->word = rate_near(value->word)->nominal_hz;
+    memcpy(setting_place(setting, values), value, setting->size);
+    return true;
+}
+
 bool value_parse(const struct setting *setting, const char *text, struct settings *values)
 {
     union value value;
     if (!*text)
         return refuse("%s needs a value; allowed: %s", setting->name, setting->allowed);
     const char *fault = parse(setting, text, &value);
-    if (!fault && !value_is_allowed(setting, &value))
-        fault = NOT_ALLOWED;
-    if (fault)
-        return refuse("%s '%s' %s; allowed: %s", setting->name, excerpt(text), fault, setting->allowed);
-    memcpy(setting_place(setting, values), &value, setting->size);
-    return true;
+    if (!fault && value_assign(setting, &value, values))
+        return true;
+    return refuse("%s '%s' %s; allowed: %s", setting->name, excerpt(text), fault ? fault : "is not possible",
+                  setting->allowed);
 }
 
 static void print_time(uint32_t ms)

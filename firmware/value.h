@@ -10,8 +10,8 @@ union value {
     phrase phrase;
 };
 
-/* Whether the value is allowed in itself, whatever the other settings are. */
-bool value_is_allowed(const struct setting *setting, const union value *value);
+/* Fails, and changes nothing, unless the value is allowed in itself, whatever the other settings are. */
+bool value_assign(const struct setting *setting, union value *value, struct settings *values);
 
 /* Refuses, and changes nothing, unless the text is an allowed value. */
 bool value_parse(const struct setting *setting, const char *text, struct settings *values);
