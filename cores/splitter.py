@@ -2,7 +2,7 @@
 
 from litex.gen import LiteXModule
 from litex.soc.interconnect import stream
-from migen import FSM, If, NextState, NextValue, Signal
+from migen import FSM, Cat, If, NextState, NextValue, Signal
 
 from literadar.cores.compressor import Compressor
 from literadar.cores.config import Fields
@@ -20,7 +20,7 @@ class Splitter(LiteXModule):
 
     sink     : words, one a cycle, or one byte a cycle while `config.compression` is set
     capacity : in; video bytes a message, a multiple of 4 from 4 to 1440
-    messages : one beat a message, four cycles after its last word if raw. Take it after its video
+    messages : one beat a message, five cycles after its last word if raw. Take it after its video
     video    : the message's words, without gaps from four cycles after `messages.valid`
     idle     : out; nothing is inside
 
@@ -29,7 +29,9 @@ class Splitter(LiteXModule):
     """
 
     def __init__(self, config: Fields, with_compression: bool) -> None:
-        self.sink = sink = stream.Endpoint(word_description())
+        # The compressor spends four cycles on a word, and meanwhile the next must be packed.
+        self.input = stream.Buffer(word_description())
+        self.sink, word = self.input.sink, self.input.source
         self.capacity = Signal(OCTET_BITS)
         self.video = video = stream.Endpoint(VIDEO)
         self.idle = Signal()
@@ -43,8 +45,8 @@ class Splitter(LiteXModule):
         self.raw = raw = StagingFIFO(VIDEO, STAGING_WORDS)
         message = waiting.sink
         octets = Signal(OCTET_BITS)  # Staged raw.
-        raw_full = Signal()  # With the word on `sink`.
-        ends = Signal()  # The message does, with the word on `sink`.
+        raw_full = Signal()  # With `word`.
+        ends = Signal()  # The message does, with `word`.
         outgrown = Signal()  # It covers more than a raw one could.
         settled = Signal(reset=1)  # It is known which form is shorter.
         packet_ended = Signal()
@@ -52,18 +54,18 @@ class Splitter(LiteXModule):
         self.fsm = fsm = FSM()
         fsm.act(
             "LABEL",
-            self.idle.eq(~sink.valid & ~waiting.source.valid & ~messages.valid),
-            [NextValue(getattr(message, name), getattr(sink, name)) for name, _ in LABEL],
-            If(sink.valid, NextState("FILL")),
+            self.idle.eq(Cat(self.sink.valid, word.valid, waiting.source.valid, messages.valid) == 0),
+            [NextValue(getattr(message, name), getattr(word, name)) for name, _ in LABEL],
+            If(word.valid, NextState("FILL")),
         )
         fsm.act(
             "FILL",
             If(
-                sink.valid & sink.ready,
+                word.valid & word.ready,
                 raw.sink.valid.eq(~outgrown),
-                NextValue(message.cells, message.cells + sink.cells),
-                NextValue(packet_ended, sink.last),
-                If(raw_full & ~ends, NextValue(outgrown, 1)).Else(NextValue(octets, octets + sink.octets)),
+                NextValue(message.cells, message.cells + word.cells),
+                NextValue(packet_ended, word.last),
+                If(raw_full & ~ends, NextValue(outgrown, 1)).Else(NextValue(octets, octets + word.octets)),
                 If(ends, NextState("CLOSE")),
             ),
         )
@@ -82,11 +84,11 @@ class Splitter(LiteXModule):
         last_word = Signal(OCTET_BITS - 2)
         self.sync += last_word.eq(self.capacity[2:] - 1)
         self.comb += [
-            sink.ready.eq(filling),
+            word.ready.eq(filling),
             raw_full.eq(octets[2:] == last_word),
-            ends.eq(sink.last | raw_full),
-            raw.sink.data.eq(sink.data),
-            raw.sink.last.eq(sink.last | raw_full),
+            ends.eq(word.last | raw_full),
+            raw.sink.data.eq(word.data),
+            raw.sink.last.eq(word.last | raw_full),
             raw.commit.eq(message.valid & ~message.compressed),
             raw.discard.eq(message.valid & message.compressed),
             message.octets.eq(octets),
@@ -100,14 +102,14 @@ class Splitter(LiteXModule):
             self.zlib = zlib = Compressor(config.resolution, STAGING_WORDS)
             self.comb += [
                 zlib.capacity.eq(self.capacity),
-                zlib.sink.data.eq(sink.data),
-                zlib.sink.octets.eq(sink.octets),
+                zlib.sink.data.eq(word.data),
+                zlib.sink.octets.eq(word.octets),
                 zlib.sink.last.eq(ends),
                 If(
                     config.compression,
-                    zlib.sink.valid.eq(filling & sink.valid),
-                    sink.ready.eq(filling & zlib.sink.ready),
-                    ends.eq(sink.last | (raw_full & zlib.nearly_full)),
+                    zlib.sink.valid.eq(filling & word.valid),
+                    word.ready.eq(filling & zlib.sink.ready),
+                    ends.eq(word.last | (raw_full & zlib.nearly_full)),
                     settled.eq(zlib.staged),
                 ),
                 zlib.commit.eq(message.valid & message.compressed),

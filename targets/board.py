@@ -15,7 +15,7 @@ from litex.soc.integration.export import get_csr_csv
 from migen import Signal
 
 from literadar.cores.config import STAGES
-from literadar.firmware.build import embed_firmware
+from literadar.firmware.build import FirmwareError, embed_firmware
 from literadar.soc.adcs import STANDARD_RATES, sample_rates
 from literadar.soc.soc import RadarSoC
 from literadar.targets.clocks import Crg
@@ -144,7 +144,7 @@ class Board(ABC):
         logging.disable(logging.INFO)
         try:
             cls(args).run()
-        except (ValueError, OSError) as error:
+        except (ValueError, OSError, FirmwareError) as error:
             sys.exit(f"error: {error}")
         except KeyboardInterrupt:
             sys.exit(130)

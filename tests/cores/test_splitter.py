@@ -145,7 +145,7 @@ def test_a_slow_link_fills_the_memory_and_loses_nothing():
 def test_a_full_message_does_not_wait_for_the_next_word():
     bench = Bench(16)
     first, _ = bench.run([noise(32)], idle=0.9)
-    assert first.cycle - bench.word_cycles[3] <= 4
+    assert first.cycle - bench.word_cycles[3] <= 5
 
 
 def test_a_short_message_does_not_hold_up_the_next():
@@ -180,7 +180,7 @@ def test_the_longest_message_of_noise_goes_out_raw_at_65_msps():
     bench = Bench(1440, compression=1)
     messages = bench.run([noise(1448, least=144)], idle=0, stall=0)
     assert [m.compressed for m in messages] == [0, 0]
-    assert bench.word_cycles[360] - bench.word_cycles[0] == 1440 + 14
+    assert bench.word_cycles[361] - bench.word_cycles[1] == 1440 + 14
 
 
 def test_where_messages_are_cut_does_not_depend_on_timing():

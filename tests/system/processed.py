@@ -9,7 +9,7 @@ from tests.cores.stage_bench import WIDTH, sweep
 from tests.cores.stage_models import TURN
 
 SAME_AS_TYPED = ("offset", "threshold", "stc_level", "interference", "cfar", "cfar_offset", "combine")
-CELL_M = 299_792_458 * 60e-9 / 2
+CELL_M = 8.994  # At 60 ns, to the millimetre as the firmware has it.
 
 
 def registers(settings):
@@ -17,7 +17,7 @@ def registers(settings):
     values = {name: int(settings[name]) for name in (*SAME_AS_TYPED, "cfar_guard") if name in settings}
     values["gain"] = round(settings.get("gain", 1) * 256)
     values["cfar_window"] = int(math.log2(settings.get("cfar_window", 16)))
-    values["stc_slope"] = int(2**24 * CELL_M / settings.get("stc_range", 5000))
+    values["stc_slope"] = math.ceil(2**24 * CELL_M / settings.get("stc_range", 5000))
     values["stc_start"] = max(2**24 - 1 - settings.get("range_start", 0) * values["stc_slope"], 0)
     for name in settings:
         if name.startswith("blank"):

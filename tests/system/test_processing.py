@@ -8,6 +8,7 @@ from tests.system.processed import expected
 from tests.system.rig import Rig, Signals, pulses, steady_radar
 
 ROWS, CELLS = 32, 256
+PERIOD_NS = 18_000  # Whole samples and whole system cycles, so that interpolation adds nothing to a bearing.
 ALONE = {
     "invert": {"invert": True},
     "level": {"offset": -1200, "gain": 1.75},
@@ -47,7 +48,7 @@ def rows_of(rig):
 def test_the_soc_equals_the_models(case, make):
     video, settings = make(), CASES[case]
     rig = rig_for(settings)
-    rig.play(steady_radar(video))
+    rig.play(steady_radar(video, period_ns=PERIOD_NS))
     radials = expected(video, settings)
     assert rows_of(rig) == [list(radial.cells) for radial in radials]
     assert [(r.start_az, r.end_az) for r in rig.radials] == [(r.start_az, r.end_az) for r in radials]
@@ -82,7 +83,7 @@ def test_every_stage_at_once_keeps_up_with_65_msps_on_the_longest_radial():
 def test_a_change_of_settings_sends_a_part_combined_radial_as_it_was():
     video = noise()[:3]
     rig = rig_for({"combine": 8})
-    train = pulses(0, 20_000, 3)
+    train = pulses(0, PERIOD_NS, 3)
     rig.start(Signals(train, train, train[:1], video, 10**9))
     rig.run_until(100_000)
     assert not rig.radials

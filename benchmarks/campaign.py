@@ -1,0 +1,51 @@
+"""The fault campaign: seeded scenarios on the whole simulated SoC, each message held against a model."""
+
+import argparse
+import os
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from literadar.sim.errors import SimulationError
+from tests.system.campaign import FAULTS, Scenario
+from tests.system.rig import built
+
+
+def attempt(seed: int) -> tuple[Counter[str], str | None]:
+    """What the scenario counted, or why it failed."""
+    scenario = Scenario(seed)
+    try:
+        return scenario.run() + Counter(scenario.faults), None
+    except (AssertionError, SimulationError) as failure:
+        return Counter(), f"seed {seed} ({', '.join(sorted(scenario.faults))}): {failure!r}"
+
+
+def main(seeds: range, jobs: int) -> int:
+    built()  # Once, so that every job runs the same build.
+    totals: Counter[str] = Counter()
+    failed = 0
+    with ProcessPoolExecutor(jobs) as pool:
+        for done, (counted, failure) in enumerate(pool.map(attempt, seeds), 1):
+            totals += counted
+            if failure:
+                failed += 1
+                print(failure)
+            if done % 10 == 0:
+                print(f"{done} of {len(seeds)} scenarios", file=sys.stderr)
+    print(f"{len(seeds)} scenarios, {failed} failed. Those that passed had:")
+    print(f"{totals['simulated_ns'] / 1e9:12.2f} s of simulated time")
+    for name in ("triggers", "radials shed", "messages", "cells", "commands accepted", "commands refused"):
+        print(f"{totals[name]:12,} {name}")
+    print("Scenarios with each fault: " + ", ".join(f"{fault} {totals[fault]}" for fault in FAULTS))
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenarios", type=int, default=200, help="how many (default: %(default)s)")
+    parser.add_argument("--seed", type=int, default=0, help="that of the first (default: %(default)s)")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="at once (default: one a core)")
+    arguments = parser.parse_args()
+    if arguments.seed < 0 or min(arguments.scenarios, arguments.jobs) < 1:
+        parser.error("--seed counts from 0, --scenarios and --jobs from 1")
+    sys.exit(main(range(arguments.seed, arguments.seed + arguments.scenarios), arguments.jobs))

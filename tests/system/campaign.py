@@ -1,0 +1,268 @@
+"""Seeded scenarios that mix every fault with random commands, each audited against the model."""
+
+from collections import Counter
+
+import numpy as np
+
+from literadar.sim.ethernet import to_burst
+from tests.system.audit import AuditedRig, set_line
+from tests.system.loads import RATES
+from tests.system.radar import PINS, Antenna, Radar, glitches, noise_video
+from tests.system.rig import Peer
+
+FAULTS = (
+    *("glitches", "ringing", "active low"),
+    *("speed changes", "stopped antenna", "lost bearing pulses"),
+    *("lost mark", "false mark", "false first mark"),
+    *("stagger", "changing PRF", "early triggers", "triggers stop"),
+    *("overload", "late receiver", "new MAC address", "pings", "ARP flood", "cut-off frames", "junk"),
+    "halted CPU",
+)
+
+RECEIVER = Peer()
+MOVED_RECEIVER = Peer(mac="02:00:00:00:00:65")
+STRANGER = Peer("192.168.1.77", "02:00:00:00:00:4d")
+GROUP_MACS = {"239.192.2.40": "01:00:5e:40:02:28", "239.129.1.2": "01:00:5e:01:01:02"}
+GROUP_MACS["192.168.1.255"] = "ff:ff:ff:ff:ff:ff"
+
+# What may be typed while the radar runs. Many of these are refused in combination.
+CHOICES = {
+    "sac": range(256),
+    "sic": range(256),
+    "sample_rate": RATES,
+    "cell_duration": (15, 50, 100, 200, 310, 1000, 4500),
+    "range_reduce": ("peak", "mean", "first"),
+    "range_start": (0, 0, 1, 17, 150),
+    "range_cells": (0, 0, 1, 33, 200, 500, 1500),
+    "range_limit": (40, 100, 240),
+    "trigger_delay": (-500, 0, 0, 333, 4000),
+    "max_frame": (99, 160, 300, 576, 1400, 1472),
+    "resolution": (1, 2, 4, 8, 16, 32),
+    "header": ("femto", "nano"),
+    "block": ("low", "medium", "high"),
+    "framing": ("radial", "event"),
+    "compression": ("none", "zlib"),
+    "bearing_offset": (0, -12.5, 0.25, 359),
+    "interpolate": (False, True),
+    "trigger_width": (100, 400),
+    "bearing_width": (200, 600),
+    "heading_holdoff": (5, 20),
+    "dest_port": (8600, 1, 65535),
+    "invert": (False, True),
+    "offset": (0, -3000, 500),
+    "gain": (1, 0.5, 2.25),
+    "cfar": (False, True),
+    "cfar_offset": (0, 4000),
+    "threshold": (0, 5000, 15_000),
+    "summary_period": (0, 0.001, 10),
+}
+ALWAYS_REFUSED = ({"sac": 256}, {"resolution": 3}, {"max_frame": 1473}, {"sample_rate": 30}, {"block": "tall"})
+
+# A change of MAC address or a late receiver's announcement has this long to be heard, behind other traffic.
+_HEARING_NS = 1_000_000
+
+
+class Scenario:
+    """The seed decides everything. `run` raises if the SoC sends anything wrong, miscounts or hangs."""
+
+    def __init__(self, seed, faults=None):
+        self.random = np.random.default_rng(seed)
+        drawn = {fault for fault in FAULTS if self.random.random() < (0.15 if fault == "overload" else 0.35)}
+        self.faults = frozenset(drawn if faults is None else faults)
+        self.totals = Counter()
+        self.radar = self._radar()
+        self.halted = False
+        self.receivers = []  # When each announced itself, and its MAC address.
+
+    def run(self):
+        rig = self.rig = self._rig()
+        actions = self._actions()
+        rig.start(self.radar)
+        for at_ns, action in sorted(actions, key=lambda pair: pair[0]):
+            rig.run_until(at_ns)
+            action()
+        audit = rig.finish()
+        self._check_addresses()
+        self._check_summaries()
+        self._check_counts(audit)
+        self.totals.update(triggers=len(self.radar.trigger), messages=len(audit.sent), cells=audit.cells)
+        self.totals.update({"radials shed": len(audit.lost), "simulated_ns": rig.uptime_ns})
+        return self.totals
+
+    def _pick(self, choices):
+        return choices[self.random.integers(len(choices))]
+
+    def _radar(self):
+        antenna, lost = self._antenna()
+        real = {"trigger": self._triggers(antenna), "bearing": antenna.bearings(lost), "heading": self._marks(antenna)}
+        noise = {pin: [] for pin in PINS}
+        for pin, edges in real.items():
+            edges = real[pin] = edges[(edges > 1000) & (edges < antenna.end_ns - 6000)]
+            if "ringing" in self.faults:
+                noise[pin] += [(edge + 2_000, 800) for edge in edges if self.random.random() < 0.3]
+            if "glitches" in self.faults:
+                taken = np.concatenate([edges, edges + 2_000])
+                noise[pin] += glitches(self.random, 40, taken, antenna.end_ns)
+        low = tuple(pin for pin in PINS if "active low" in self.faults and self.random.random() < 0.6)
+        # Plateaus, so that some of it compresses.
+        video = noise_video(61, 4000, self.random.integers(2**32))
+        video[::2] = np.repeat(video[::2, :200], 20, axis=1)
+        return Radar(antenna, video=video, noise=noise, active_low=low, **real)
+
+    def _antenna(self):
+        """And the bearing pulses that it loses. A stop comes at some steps from those, and from any mark."""
+        count = self._pick((16, 23, 36, 50, 64, 64, 450, 4096, 65536))
+        steps = min(count * 5 // 2, 150) + 24
+        step_ns = self.random.uniform(24_000, 30_000) * max(100 / steps, 1)
+        gaps_ns = np.full(steps, step_ns)
+        if "speed changes" in self.faults:
+            gaps_ns *= 1.4 + 0.4 * np.sin(np.arange(steps) / self.random.uniform(6, 12))
+        antenna = Antenna.turning(count, gaps_ns, first_step=-7.5 if "false first mark" in self.faults else -3.5)
+        lost = []
+        if "lost bearing pulses" in self.faults:
+            lost = [step for step in range(1, steps - 12, 3) if self.random.random() < 0.2]
+        if "stopped antenna" in self.faults:
+            antenna = antenna.stopped(4 + self.random.uniform(0.05, 0.95), self.random.uniform(8, 14) * step_ns)
+            lost = [step for step in lost if step > 9]
+        return antenna, lost
+
+    def _marks(self, antenna):
+        """Every false one is well outside the 2 % within which it would be believed."""
+        count, offset = antenna.count, self._pick((0, 0, 0.3, 0.8))
+        steps = list(np.arange(offset, antenna.steps[-1], count))
+        if "lost mark" in self.faults and len(steps) > 1:
+            del steps[self.random.integers(1, len(steps))]
+        if "false mark" in self.faults and count <= 450:
+            steps.append(self.random.uniform(max(0.1 * count, 11), min(0.85 * count, 100)))
+        if "false first mark" in self.faults and count <= 64:
+            steps.append(-4)
+        return antenna.when(sorted(steps))
+
+    def _triggers(self, antenna):
+        gaps_ns = np.full(antenna.end_ns // 22_000, self.random.uniform(30_000, 130_000))
+        if "changing PRF" in self.faults:
+            gaps_ns[self.random.integers(5, 25) :] = self.random.uniform(30_000, 130_000)
+        if "stagger" in self.faults:
+            gaps_ns *= np.resize([1, 1.3, 0.85], len(gaps_ns))
+        if "early triggers" in self.faults:
+            gaps_ns[self.random.random(len(gaps_ns)) < 0.15] = 22_000
+        if "triggers stop" in self.faults:
+            gaps_ns[self.random.integers(5, 25)] = 500_000
+        return np.round(np.cumsum(gaps_ns)).astype(np.int64)
+
+    def _rig(self):
+        overload = "overload" in self.faults
+        link = self._pick((100, 1000) if overload else (100, 1000, 1000))
+        settings = {"acp_count": self.radar.antenna.count, "range_limit": 240, "range_cells": 200}
+        settings |= {f"{pin}_polarity": "low" for pin in self.radar.active_low}
+        rig = AuditedRig(link, peer=None if "late receiver" in self.faults else RECEIVER, **settings)
+        for _ in range(3):
+            rig.change(**self._values(1))
+        if overload:
+            rate, resolution = (RATES[-1], 32) if link == 1000 else (RATES[2], 8)
+            heavy = {"sample_rate": rate, "resolution": resolution, "cell_duration": 1, "range_cells": 0}
+            assert rig.change(**heavy, range_limit=240, header="femto", cfar=False, compression="none").ok
+        if self.random.random() < 0.3:
+            rig.change(time="23:59:59.997")
+        unicast = self.faults & {"late receiver", "new MAC address"}
+        rig.set(dest_ip=RECEIVER.ip if unicast else self._pick([RECEIVER.ip, *GROUP_MACS]))
+        if "late receiver" in self.faults:
+            rig.run_for(self._pick((0, 4_000_000)))
+        return rig
+
+    def _values(self, count):
+        keys = self.random.choice(list(CHOICES), count, replace=False)
+        return {str(key): self._pick(CHOICES[key]) for key in keys}
+
+    def _actions(self):
+        """Times, and what to do at each or, if a command is still being answered, after it."""
+        end_ns = self.radar.antenna.end_ns
+        commands_from_ns = end_ns // 2 if "overload" in self.faults else 0
+        actions = [(self.random.integers(commands_from_ns, end_ns), self._type) for _ in range(6)]
+        traffic = {"pings": self._ping, "ARP flood": self._flood, "cut-off frames": self._cut, "junk": self._junk}
+        for fault, action in traffic.items():
+            actions += [(self.random.integers(end_ns), action) for _ in range(6 * (fault in self.faults))]
+        if "late receiver" in self.faults:
+            actions.append((self.random.uniform(0.3, 0.6) * end_ns, self._arrive))
+        if "new MAC address" in self.faults:
+            actions.append((self.random.uniform(0.6, 0.8) * end_ns, lambda: self._announce(MOVED_RECEIVER)))
+        if "halted CPU" in self.faults:
+            actions.append((self.random.uniform(0.4, 0.9) * end_ns, self._halt))
+        return actions
+
+    def _type(self):
+        if self.halted:
+            return
+        if self.random.random() < 0.1:
+            assert not self.rig.change(**self._pick(ALWAYS_REFUSED)).ok
+            accepted = False
+        else:
+            accepted = self.rig.change(**self._values(self._pick((1, 1, 1, 3)))).ok
+        self.totals["commands accepted" if accepted else "commands refused"] += 1
+
+    def _halt(self):
+        """In the middle of a command, which may or may not get as far as taking effect."""
+        rig, values = self.rig, {"sic": self._pick(CHOICES["sic"])}
+        typed_ns = rig.now_ns
+        rig.type(set_line("sic", values["sic"]).encode() + b"\r")
+        rig.run_for(self.random.integers(300_000))
+        rig.halt_cpu()
+        rig.note(values, typed_ns, np.inf)
+        self.halted = True
+
+    def _arrive(self):
+        self.rig.excuses.append((0, self.rig.now_ns + _HEARING_NS))
+        self._announce(RECEIVER)
+
+    def _announce(self, peer):
+        """As a host does when its link comes up."""
+        self.rig.peer = peer
+        self.rig.inject(peer.arp(ip=peer.ip))
+        self.receivers.append((self.rig.now_ns, peer.mac))
+
+    def _ping(self):
+        self.rig.inject(STRANGER.ping(self.random.bytes(self._pick((0, 56, 57, 1472)))))
+
+    def _flood(self):
+        for host in self.random.integers(101, 255, 20):
+            self.rig.inject(Peer(f"192.168.1.{host}", f"02:00:00:00:01:{host:02x}").arp())
+
+    def _cut(self):
+        frame = self._pick((STRANGER.ping(bytes(200)), STRANGER.udp(8600, bytes(200)), STRANGER.arp()))
+        length = self.random.integers(1, len(frame))
+        self.rig.inject_burst(to_burst(frame)[:length])
+        self.rig.inject(frame[:length])
+
+    def _junk(self):
+        port = self._pick((8600, 1234, 0, self.random.integers(2**16)))
+        self.rig.inject(STRANGER.udp(int(port), self.random.bytes(self.random.integers(600))))
+        self.rig.inject(STRANGER.frame(self._pick((0x0800, 0x0806, 0x86DD)), self.random.bytes(100)))
+        self.rig.inject_burst(self.random.bytes(self.random.integers(1, 100)))
+
+    def _check_addresses(self):
+        first = None if "late receiver" in self.faults else RECEIVER.mac
+        for record in [*self.rig.messages, *self.rig.summaries]:
+            heard = [first, *(mac for at_ns, mac in self.receivers if at_ns < record.time_ns)]
+            surely = sum(at_ns + _HEARING_NS < record.time_ns for at_ns, _ in self.receivers)
+            allowed = heard[surely:] if record.dest_ip == RECEIVER.ip else [GROUP_MACS[record.dest_ip]]
+            assert record.dest_mac in allowed, f"a frame at {record.time_ns} ns went to {record.dest_mac}"
+
+    def _check_summaries(self):
+        for summary in self.rig.summaries:
+            assert any(
+                (summary.sac, summary.sic, summary.dest_port) == (given.sac, given.sic, given.dest_port)
+                and ("140" in summary.items) == bool(given.time)
+                and len(summary.block) <= given.max_frame
+                for epoch in self.rig.epochs
+                if epoch.from_ns <= summary.time_ns <= epoch.until_ns and (given := epoch.settings)
+            ), f"the summary at {summary.time_ns} ns fits no settings of its time"
+
+    def _check_counts(self, audit):
+        """Nothing is lost in silence. With the CPU halted, the counters are read from outside."""
+        counts = self.rig.counters if self.halted else self.rig.counts
+        assert [counts[f"{pin}s"] for pin in PINS] == [len(getattr(self.radar, pin)) for pin in PINS]
+        assert counts["messages_sent"] == len(audit.sent)
+        assert counts["radials_sent"] == len(audit.triggers)
+        assert counts["radials_shed"] >= len(audit.lost)
+        fates = ("sent", "shed", "withheld", "empty")
+        assert sum(counts[f"radials_{fate}"] for fate in fates) == counts["triggers"]

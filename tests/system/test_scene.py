@@ -1,0 +1,22 @@
+"""A real radar's turn, from the pins to a capture."""
+
+import numpy as np
+import pytest
+
+from tests.system.launch import ROOT, simulate
+
+HALO_COAST = ROOT.parent / "shared/data/halo_coast.npz"
+
+
+@pytest.mark.skipif(not HALO_COAST.exists(), reason="the recording halo_coast.npz is not here")
+def test_a_real_turn_arrives_exact(tmp_path):
+    video = np.load(HALO_COAST)["video"]
+    messages = simulate(tmp_path / "out.pcap", "--scene", HALO_COAST, "--turns", 1)
+
+    assert video.size == 2_097_152
+    assert np.array_equal([message.cells for message in messages], video)
+    assert [message.index for message in messages] == list(range(len(video)))
+    step = 2**16 // len(video)
+    assert [message.start_az // step for message in messages] == list(range(len(video)))
+    assert [message.end_az for message in messages] == [message.start_az for message in [*messages[1:], messages[0]]]
+    assert {(message.start_range, message.cell_fs, message.bits) for message in messages} == {(0, 60 * 10**6, 8)}
