@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+from literadar.sim.build import Variant
 from literadar.sim.errors import SimulationError
 from tests.system.campaign import FAULTS, Scenario
 from tests.system.rig import built
@@ -21,7 +22,7 @@ def attempt(seed: int) -> tuple[Counter[str], str | None]:
 
 
 def main(seeds: range, jobs: int) -> int:
-    built()  # Once, so that every job runs the same build.
+    built(Variant())  # Once, so that every job runs the same build.
     totals: Counter[str] = Counter()
     failed = 0
     with ProcessPoolExecutor(jobs) as pool:

@@ -23,11 +23,14 @@ SPEED_RUN_NS = 5_000_000
 
 def rate() -> None:
     print("\nLoads, in Mbit/s and radials. Every radial sent is whole and exact.")
-    print(f"{'':42}{'link':>6}{'offered':>9}{'triggers':>10}{'sent':>6}{'shed':>6}{'in a row':>10}{'wire busy':>11}")
+    print(" " * 42 + "  link  offered  triggers  sent  shed  in a row  wire busy")
     for name, (load, radials) in LOADS.items():
         outcome = load.play(radials)
         counts = outcome.rig.counts
-        assert (counts["radials_sent"], counts["radials_shed"]) == (len(outcome.audit.triggers), len(outcome.audit.lost))
+        assert (counts["radials_sent"], counts["radials_shed"]) == (
+            len(outcome.audit.triggers),
+            len(outcome.audit.lost),
+        )
         print(
             f"{name:42}{load.link:6}{outcome.offered_mbps:9.1f}{counts['triggers']:10}{counts['radials_sent']:6}"
             f"{counts['radials_shed']:6}{outcome.most_shed_in_a_row:10}{outcome.busy:11.2%}"
@@ -76,8 +79,8 @@ def turn() -> None:
     counts = rig.counts
     assert audit.triggers == list(range(len(radar.trigger))) and not counts["radials_shed"]
     print(
-        f"{counts['triggers']:,} triggers, {counts['bearings']:,} bearing pulses, {counts['headings']} marks: "
-        f"{audit.cells:,} cells in {len(audit.sent):,} messages, none lost or wrong, "
+        f"{counts['triggers']:,} triggers, {counts['bearings']:,} bearing pulses, "
+        f"{counts['headings']} marks: {audit.cells:,} cells in {len(audit.sent):,} messages, none lost or wrong, "
         f"in {time.process_time() - start:.0f} s of CPU time"
     )
 

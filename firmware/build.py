@@ -74,7 +74,7 @@ def _run(*command: str | Path) -> None:
 
 
 def compile_firmware(hardware: Hardware, memory: dict[str, tuple[int, int]], directory: Path) -> Path:
-    """Write firmware.elf and firmware.bin, and return the latter. `memory` is ROM's and SRAM's base and size."""
+    """Write firmware.elf, and return firmware.bin beside it. `memory` is ROM's and SRAM's base and size."""
     prefix = find_toolchain()
     directory.mkdir(parents=True, exist_ok=True)
     (directory / "generated.h").write_text(generate(hardware))

@@ -1,4 +1,4 @@
-"""What the firmware is told of its SoC and its settings: generated.h, which holds only constants and lists."""
+"""What the firmware is told of its SoC and its settings: generated.h, only constants and lists."""
 
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence

@@ -123,7 +123,7 @@ class Simulation:
         return int(self._ports.probe_reading)
 
     def poke(self, counter: str, value: int) -> None:
-        """Overwrite one of `facts.counters`; -1 is its last value before the wrap. It takes a system cycle."""
+        """Overwrite one of `facts.counters`; -1 is its last value before the wrap. Takes a system cycle."""
         self._ports.probe_value = value % 2**48
         self._probe(counter, load=True)
 

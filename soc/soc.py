@@ -93,7 +93,7 @@ class RadarSoC(SoCCore):
             event = radar.labeller.event
             self.glow = Glow(Cat(event.trigger, event.heading, radar.framer.sent), SYS_CLK_FREQ)
             self.comb += leds.eq(Cat(self.glow.lit, self.radar.alarmed))
-        if with_etherbone:
+        if network.etherbone is not None:
             self.bus.add_master(name="etherbone", master=network.etherbone.wishbone.bus)
         if with_analyzer:
             self._add_analyzer(radar_pads, analyzer_csv)

@@ -11,7 +11,7 @@ HOST = 0xC0A80164
 
 
 def watch(duration_ms, host_is_up, second_address_ms=None):
-    """Return the requests as (ms, broadcast), and the changes of state as (ms, state), to the nearest tick."""
+    """The requests as (ms, broadcast), and the changes of state as (ms, state), to the nearest tick."""
     config = Fields(NETWORK)
     dut = Destination(config, CYCLES_PER_TICK / TICK_S)
     requests, states = [], []

@@ -1,10 +1,10 @@
 """The real firmware, compiled for the host under sanitizers, on a board that is only registers and a flash.
 
-    with Board() as board:
-        assert board.command("set sac 0x19").ok and board["sac"] == 25
+with Board() as board:
+    assert board.command("set sac 0x19").ok and board["sac"] == 25
 
-    with console_on_pty() as (path, board):  # For a client that wants a serial port.
-        ...
+with console_on_pty() as (path, board):  # For a client that wants a serial port.
+    ...
 """
 
 import contextlib
@@ -72,7 +72,9 @@ def _program(build):
     (directory / "generated.h").write_text(generate(hardware(build)))
     sources = [*portable_sources(), Path(__file__).with_name("board.c")]
     includes = [f"-I{directory}", f"-I{SOURCES}"]
-    subprocess.run(["cc", *WARNINGS, *_SANITIZERS, "-g", *includes, *sources, "-o", directory / "board"], check=True)
+    subprocess.run(
+        ["cc", *WARNINGS, *_SANITIZERS, "-g", *includes, *sources, "-o", directory / "board"], check=True
+    )
     return directory / "board"
 
 
@@ -182,7 +184,9 @@ class Board:
     def _power_up(self):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         # The firmware has no heap, and the leak checker needs ptrace, which containers often forbid.
-        self._process = subprocess.Popen([_program(self._build)], env={"ASAN_OPTIONS": "detect_leaks=0"}, **pipes)
+        self._process = subprocess.Popen(
+            [_program(self._build)], env={"ASAN_OPTIONS": "detect_leaks=0"}, **pipes
+        )
         self._listen()
         self["reachable"], self["link_mbps"] = 1, self._link_mbps
 

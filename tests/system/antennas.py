@@ -22,7 +22,7 @@ def coarse(step_ns, period_ns, steps):
 
 
 def dirty(count, step_ns, period_ns, seed=0):
-    """Three and a quarter turns with glitches and lost pulses. The first has a false mark, and ends with none."""
+    """3¼ turns with glitches and lost pulses. The first has a false mark, and ends with none."""
     generator = np.random.default_rng(seed)
     antenna = Antenna.steady(count, step_ns, count * 13 // 4, first_step=-3)
     # Two that are close together, those beside a mark, and one that should come with a mark.

@@ -18,7 +18,7 @@ import numpy as np
 
 from literadar.sim.bench import TICKS_PER_NS
 from tests.system.model import REFERENCE, TURN, Clock, Model, Settings
-from tests.system.rig import Rig
+from tests.system.rig import Rig, set_line
 
 # A radial may be shed only while about this much waits for the wire.
 BUSY_CELLS = 16_000
@@ -108,7 +108,9 @@ class Auditor:
                     except Mismatch as failure:
                         failures.append(failure)
             cause = max(failures, key=lambda failure: failure.depth)
-            assert followed, f"message {number}, {_describe(message)}: {cause}. Before it: {_recall(readings[0])}"
+            assert followed, (
+                f"message {number}, {_describe(message)}: {cause}. Before it: {_recall(readings[0])}"
+            )
             readings = list(followed.values())
         due = int(np.searchsorted(self.radar.trigger, until_ns))
         ended = [last for last in readings if self._ends_run(last, due)]
@@ -283,7 +285,3 @@ class AuditedRig(Rig):
     def _clock(self):
         next_edge_ns = Fraction(self._ports.adc_edge - self._origin, TICKS_PER_NS)
         return Clock(next_edge_ns % self.sample_ns, self.sample_ns)
-
-
-def set_line(key, value):
-    return f"set {key} {('off', 'on')[value] if isinstance(value, bool) else value}"

@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from literadar.sim.ethernet import to_burst
-from tests.system.audit import AuditedRig, set_line
+from tests.system.audit import AuditedRig
 from tests.system.loads import RATES
 from tests.system.radar import PINS, Antenna, Radar, glitches, noise_video
-from tests.system.rig import Peer
+from tests.system.rig import Peer, set_line
 
 FAULTS = (
     *("glitches", "ringing", "active low"),
@@ -56,7 +56,13 @@ CHOICES = {
     "threshold": (0, 5000, 15_000),
     "summary_period": (0, 0.001, 10),
 }
-ALWAYS_REFUSED = ({"sac": 256}, {"resolution": 3}, {"max_frame": 1473}, {"sample_rate": 30}, {"block": "tall"})
+ALWAYS_REFUSED = (
+    {"sac": 256},
+    {"resolution": 3},
+    {"max_frame": 1473},
+    {"sample_rate": 30},
+    {"block": "tall"},
+)
 
 # A change of MAC address or a late receiver's announcement has this long to be heard, behind other traffic.
 _HEARING_NS = 1_000_000
@@ -94,7 +100,11 @@ class Scenario:
 
     def _radar(self):
         antenna, lost = self._antenna()
-        real = {"trigger": self._triggers(antenna), "bearing": antenna.bearings(lost), "heading": self._marks(antenna)}
+        real = {
+            "trigger": self._triggers(antenna),
+            "bearing": antenna.bearings(lost),
+            "heading": self._marks(antenna),
+        }
         noise = {pin: [] for pin in PINS}
         for pin, edges in real.items():
             edges = real[pin] = edges[(edges > 1000) & (edges < antenna.end_ns - 6000)]
@@ -117,12 +127,16 @@ class Scenario:
         gaps_ns = np.full(steps, step_ns)
         if "speed changes" in self.faults:
             gaps_ns *= 1.4 + 0.4 * np.sin(np.arange(steps) / self.random.uniform(6, 12))
-        antenna = Antenna.turning(count, gaps_ns, first_step=-7.5 if "false first mark" in self.faults else -3.5)
+        antenna = Antenna.turning(
+            count, gaps_ns, first_step=-7.5 if "false first mark" in self.faults else -3.5
+        )
         lost = []
         if "lost bearing pulses" in self.faults:
             lost = [step for step in range(1, steps - 12, 3) if self.random.random() < 0.2]
         if "stopped antenna" in self.faults:
-            antenna = antenna.stopped(4 + self.random.uniform(0.05, 0.95), self.random.uniform(8, 14) * step_ns)
+            antenna = antenna.stopped(
+                4 + self.random.uniform(0.05, 0.95), self.random.uniform(8, 14) * step_ns
+            )
             lost = [step for step in lost if step > 9]
         return antenna, lost
 
@@ -179,7 +193,12 @@ class Scenario:
         end_ns = self.radar.antenna.end_ns
         commands_from_ns = end_ns // 2 if "overload" in self.faults else 0
         actions = [(self.random.integers(commands_from_ns, end_ns), self._type) for _ in range(6)]
-        traffic = {"pings": self._ping, "ARP flood": self._flood, "cut-off frames": self._cut, "junk": self._junk}
+        traffic = {
+            "pings": self._ping,
+            "ARP flood": self._flood,
+            "cut-off frames": self._cut,
+            "junk": self._junk,
+        }
         for fault, action in traffic.items():
             actions += [(self.random.integers(end_ns), action) for _ in range(6 * (fault in self.faults))]
         if "late receiver" in self.faults:

@@ -90,7 +90,7 @@ def wire_ns(message, link):
 
 
 def worst_latency_ns(link, **settings):
-    """From a last sample to a first bit on an idle link: of messages that fill, end a radial or are cut short."""
+    """From a last sample to a first bit on an idle link, of full, final and cut-short messages."""
     rig = AuditedRig(link, max_frame=32 + 128, **settings)
     cell_ns = float(rig.settings.cell_ns)
     rig.set(range_start=round(10_000 / cell_ns))

@@ -151,7 +151,11 @@ class Model:
 
     def sample(self, trigger, cell):
         """The last sample of a cell, counted from the radial's first."""
-        return self._range_zero[trigger] + (self.settings.range_start + cell + 1) * self.settings.cell_samples - 1
+        return (
+            self._range_zero[trigger]
+            + (self.settings.range_start + cell + 1) * self.settings.cell_samples
+            - 1
+        )
 
     def length(self, trigger):
         """The next trigger cuts a radial short, and takes the cell under way with it."""
@@ -176,7 +180,7 @@ class Model:
 
     def bearing(self, trigger, cell):
         """The true azimuth of the message with that cell, and how far off it may be. None without a mark."""
-        radar, antenna = self.radar, self.radar.antenna
+        antenna = self.radar.antenna
         sample = self._label_sample(trigger, cell)
         latest = np.searchsorted(self._mark_samples, sample, "right") - 1
         if latest < 0:
@@ -227,7 +231,9 @@ class Model:
             since = int(origin * scale) + samples * int(period * scale) - signals.trigger_ns[pulse, 0] * scale
             column = (since // (signals.video_step_ns * scale)).astype(np.int64)
         inside = (pulse >= 0) & (column < length)
-        return np.where(inside, signals.video[pulse % rows, np.clip(column, 0, length - 1)], 0).astype(np.int64)
+        return np.where(inside, signals.video[pulse % rows, np.clip(column, 0, length - 1)], 0).astype(
+            np.int64
+        )
 
 
 def cells_of(codes, settings):

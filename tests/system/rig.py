@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import dpkt
 import numpy as np
 
+from literadar.cores.config import COUNTERS
 from literadar.host.pcap import PcapWriter
 from literadar.sim.build import Variant, build
 from literadar.sim.flash import Flash
@@ -23,7 +24,7 @@ from literadar.sim.signals import Signals, pulses
 from literadar.sim.simulation import Simulation
 from tests.system.wire import Message, Summary, join_radials, read_frame
 
-__all__ = ["Flash", "Peer", "Rig", "Signals", "built", "pulses", "steady_radar"]
+__all__ = ["Flash", "Peer", "Rig", "Signals", "built", "pulses", "set_line", "steady_radar"]
 
 DEVICE_IP = "192.168.1.50"
 DEVICE_MAC = "02:4c:52:00:00:01"
@@ -43,6 +44,10 @@ def steady_radar(video, period_ns=20_000, count=None, acp_count=None, video_step
     count = len(video) if count is None else count
     train = pulses(0, period_ns, count)
     return Signals(train, train, train[:: acp_count or count], video, round(count * period_ns), video_step_ns)
+
+
+def set_line(key, value):
+    return f"set {key} {('off', 'on')[value] if isinstance(value, bool) else value}"
 
 
 def mac_bytes(mac):
@@ -118,10 +123,24 @@ class Rig(Simulation):
 
     def set(self, **settings):
         for key, value in settings.items():
-            self.require(f"set {key} {('off', 'on')[value] if isinstance(value, bool) else value}")
+            self.require(set_line(key, value))
 
     def get(self, key):
         return self.require(f"get {key}").values[key]
+
+    def status(self):
+        return self.require("status").values
+
+    @property
+    def counts(self):
+        """As `status` shows them."""
+        status = self.status()
+        return {counter.name: int(status[counter.name]) for counter in COUNTERS}
+
+    @property
+    def counters(self):
+        """The same, from the gateware's own flip-flops."""
+        return {counter.name: self.peek(counter.name) for counter in COUNTERS}
 
     def wait_for(self, text, within_ns):
         """Run until the console prints `text` anew."""

@@ -36,7 +36,9 @@ def test_any_count_of_pulses_keeps_each_radial_in_its_step(count):
     rig = AuditedRig(acp_count=count, range_cells=4)
     triggers = 400 if count == 360 else 60
     rig.play(Radar.steady(noise_video(61, 4), 10_000, triggers, count))
-    assert [message.start_az for message in rig.messages] == [-(-(n % count) * 2**16 // count) for n in range(triggers)]
+    assert [message.start_az for message in rig.messages] == [
+        -(-(n % count) * 2**16 // count) for n in range(triggers)
+    ]
 
 
 def test_with_no_marks_the_azimuth_coasts_without_drift():

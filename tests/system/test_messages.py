@@ -57,7 +57,17 @@ def flatten(tree):
 
 def test_tshark_agrees(every_kind, tmp_path):
     pcap = every_kind.write_pcap(tmp_path / "kinds.pcap")
-    command = ["tshark", "-r", pcap, "-o", "ip.check_checksum:TRUE", "-T", "json", "-x", "--no-duplicate-keys"]
+    command = [
+        "tshark",
+        "-r",
+        pcap,
+        "-o",
+        "ip.check_checksum:TRUE",
+        "-T",
+        "json",
+        "-x",
+        "--no-duplicate-keys",
+    ]
     packets = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     for packet, record in zip(packets, records(every_kind), strict=True):
         layers = packet["_source"]["layers"]
@@ -65,7 +75,10 @@ def test_tshark_agrees(every_kind, tmp_path):
         assert layers["frame"]["frame.protocols"] == "eth:ethertype:ip:udp:asterix"
         assert layers["eth"]["eth.dst"] == "01:00:5e:40:02:28"
         assert (layers["ip"]["ip.src"], layers["ip"]["ip.dst"]) == ("192.168.1.50", "239.192.2.40")
-        items = {name.removeprefix("asterix.240_"): item for name, item in layers["asterix"]["asterix.message"].items()}
+        items = {
+            name.removeprefix("asterix.240_"): item
+            for name, item in layers["asterix"]["asterix.message"].items()
+        }
         assert tuple(name for name in items if name.isdigit()) == record.items
 
         def field(item, name="VALUE", items=items):
@@ -99,7 +112,9 @@ def test_pycatzao_agrees_where_it_can_read(every_kind):
         if isinstance(record, Summary):
             assert read["summary"] == "Pier 7"
             continue
-        echoes = np.flatnonzero(record.cells)  # It drops zeros, and takes cells to be in the host's byte order.
+        echoes = np.flatnonzero(
+            record.cells
+        )  # It drops zeros, and takes cells to be in the host's byte order.
         assert np.array_equal(read["amp"].view(f">u{record.bits // 8}"), record.cells[echoes])
         assert np.allclose(read["r"], (7 + echoes) * METRES_A_CELL, rtol=1e-6)
         assert abs((read["az"] - record.start_deg - 0.4 + 180) % 360 - 180) < 0.02

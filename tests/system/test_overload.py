@@ -19,7 +19,9 @@ def assert_shed_evenly_and_counted(outcome, radials):
     )
 
 
-@pytest.mark.parametrize("load", [loads.BENCH_ON_100, loads.LONGEST_ON_100], ids=["8,180 cells", "16,384 cells"])
+@pytest.mark.parametrize(
+    "load", [loads.BENCH_ON_100, loads.LONGEST_ON_100], ids=["8,180 cells", "16,384 cells"]
+)
 def test_267_mbps_on_a_100_mbps_link(load):
     radials = 12_000_000 // load.period_ns
     outcome = load.play(radials)

@@ -14,7 +14,9 @@ EXACT = {"profile": "reference", "range_limit": 20, "acp_count": 16}
 def radar(period_ns=21_013, **more):
     """Triggers, bearing pulses and marks all drift past each other and the ADC's clock."""
     antenna = Antenna.steady(16, period_ns + 1_301, 20, first_step=-1.3)
-    return Radar(antenna, 500 + period_ns * np.arange(20), noise_video(61, 1500), heading=antenna.marks(0.4), **more)
+    return Radar(
+        antenna, 500 + period_ns * np.arange(20), noise_video(61, 1500), heading=antenna.marks(0.4), **more
+    )
 
 
 def echoes(clean, pin, after_ns, width_ns):
@@ -58,7 +60,9 @@ def test_pulses_in_the_hold_off_are_ignored_and_counted(pin):
     rig = AuditedRig(**EXACT, **{f"{pin}_holdoff": 12})
     played = radar(noise={pin: echoes(radar(), pin, 3_000, 1000) + echoes(radar(), pin, 11_800, 1000)})
     assert_all_counted(rig, played)
-    assert rig.counts["pulses_ignored"] == len(getattr(played.signals(), f"{pin}_ns")) - len(getattr(played, pin))
+    assert rig.counts["pulses_ignored"] == len(getattr(played.signals(), f"{pin}_ns")) - len(
+        getattr(played, pin)
+    )
 
 
 @pytest.mark.parametrize(("offset_deg", "units"), [(90, 16384), (-0.5, -91), (359.9, -18)])

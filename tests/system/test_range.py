@@ -54,7 +54,7 @@ def test_an_echo_lies_at_the_same_range_at_every_rate(settings):
 
 
 def test_the_rate_changes_under_a_running_radar():
-    """From each rate to each other one. Radials may be shed while the clock settles, but none is mislabelled."""
+    """From each rate to each other. Radials may be shed while the clock settles; none is mislabelled."""
     rig = AuditedRig(range_cells=0, range_limit=12)
     rig.start(echo_radar(2000, 25_007))
     order = [1, 2, 3, 0, 2, 0, 3, 1, 3, 2, 1, 0]

@@ -18,5 +18,9 @@ def test_a_real_turn_arrives_exact(tmp_path):
     assert [message.index for message in messages] == list(range(len(video)))
     step = 2**16 // len(video)
     assert [message.start_az // step for message in messages] == list(range(len(video)))
-    assert [message.end_az for message in messages] == [message.start_az for message in [*messages[1:], messages[0]]]
-    assert {(message.start_range, message.cell_fs, message.bits) for message in messages} == {(0, 60 * 10**6, 8)}
+    assert [message.end_az for message in messages] == [
+        message.start_az for message in [*messages[1:], messages[0]]
+    ]
+    assert {(message.start_range, message.cell_fs, message.bits) for message in messages} == {
+        (0, 60 * 10**6, 8)
+    }

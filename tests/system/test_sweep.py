@@ -66,7 +66,7 @@ def test_every_filling_of_the_last_word(resolution):
     ids=str,
 )
 def test_pulses_that_fall_together(settings):
-    """A bearing pulse and a mark, each up to two samples from a trigger, a full message or the range's end."""
+    """A bearing pulse and a mark, each within two samples of a trigger, a full message or the range's end."""
     rig = AuditedRig(profile="reference", max_frame=96, range_cells=80, **settings)
     cell_samples, near = rig.settings.cell_samples, rig.settings.range_start
     places = [0, *((near + cells) * cell_samples for cells in (0, rig.settings.message_cells, 80))]

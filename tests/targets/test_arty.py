@@ -57,7 +57,8 @@ def test_it_fits_half_of_a_35t(read, folder):
             shutil.copy(source, gateware)
     script = (
         f"read_verilog {' '.join(source.name for source in sources)};"
-        "synth_xilinx -flatten -abc9 -arch xc7 -top digilent_arty; check -assert; tee -o cells.json stat -json"
+        "synth_xilinx -flatten -abc9 -arch xc7 -top digilent_arty; "
+        "check -assert; tee -o cells.json stat -json"
     )
     result = subprocess.run(
         [locate("yosys"), "-q", "-p", script], cwd=gateware, capture_output=True, text=True
