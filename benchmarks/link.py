@@ -80,8 +80,8 @@ def turn() -> None:
     assert audit.triggers == list(range(len(radar.trigger))) and not counts["radials_shed"]
     print(
         f"{counts['triggers']:,} triggers, {counts['bearings']:,} bearing pulses, "
-        f"{counts['headings']} marks: {audit.cells:,} cells in {len(audit.sent):,} messages, none lost or wrong, "
-        f"in {time.process_time() - start:.0f} s of CPU time"
+        f"{counts['headings']} marks: {audit.cells:,} cells in {len(audit.sent):,} messages, "
+        f"none lost or wrong, in {time.process_time() - start:.0f} s of CPU time"
     )
 
 

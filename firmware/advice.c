@@ -8,29 +8,31 @@
 #include "text.h"
 #include "value.h"
 
-/* The compressor takes a byte a cycle, less some cycles for each message. */
-#define COMPRESSOR_KBPS (8 * MILLISECOND / 100 * 97)
-
-static const char *megabits(uint32_t kbps) { return decimal(scale(kbps, 1, 100), 1); }
+static const char *millions(uint32_t thousands) { return decimal(scale(thousands, 1, 100), 1); }
 
 static void advise_on_load(const struct settings *before, const struct settings *after)
 {
     struct load load = load_of(after);
     bool overloads = load.wire_kbps > link_kbps();
     bool outruns = after->compression && load.video_kbps > COMPRESSOR_KBPS;
-    if (!overloads && !outruns)
+    bool floods = load.cells_per_ms > USEFUL_CYCLES_PER_MS;
+    if (!overloads && !outruns && !floods)
         return;
     if (load.wire_kbps == load_of(before).wire_kbps && before->compression == after->compression)
         return;
 
     uint32_t period = monitor.trigger.period;
     print("warning: overload: at %s PRF of %u Hz the video is %s Mbit/s", period ? "the" : "an assumed",
-          scale(SECOND, 1, period ? period : ASSUMED_TRIGGER_CYCLES), megabits(load.video_kbps));
+          scale(SECOND, 1, period ? period : ASSUMED_TRIGGER_CYCLES), millions(load.video_kbps));
     if (outruns)
-        print(", and the compressor takes %s Mbit/s; radials will be shed\n", megabits(COMPRESSOR_KBPS));
-    else
-        print(", %s Mbit/s on the wire, and the link carries %s Mbit/s; radials will be shed%s\n",
-              megabits(load.wire_kbps), megabits(link_kbps()), after->compression ? " unless it compresses" : "");
+        print(", and the compressor takes %s Mbit/s", millions(COMPRESSOR_KBPS));
+    else if (overloads)
+        print(", %s Mbit/s on the wire, and the link carries %s Mbit/s", millions(load.wire_kbps),
+              millions(link_kbps()));
+    if (floods)
+        print("; that is %s million cells a second, and the gateware takes %s", millions(load.cells_per_ms),
+              millions(USEFUL_CYCLES_PER_MS));
+    print("; radials will be shed%s\n", after->compression && !outruns && !floods ? " unless it compresses" : "");
 }
 
 static bool needs_gateway(const struct settings *values)

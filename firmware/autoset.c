@@ -58,6 +58,13 @@ static bool measure(uint32_t *acp_count)
     return true;
 }
 
+static bool keeps_up(const struct settings *values)
+{
+    struct load load = load_of(values);
+    return load.wire_kbps <= link_kbps() / 100 * LINK_PERCENT && load.cells_per_ms <= USEFUL_CYCLES_PER_MS &&
+           (!values->compression || load.video_kbps <= COMPRESSOR_KBPS);
+}
+
 /* The whole range between triggers, in the smallest cells that the link and the memories can take. */
 static bool fit(struct settings *values)
 {
@@ -69,8 +76,7 @@ static bool fit(struct settings *values)
     for (uint32_t samples = 1; samples <= CELL_SAMPLES_MAX; samples++, uart_listen()) {
         values->cell_duration = least(longest_ps, scale(samples, rate->period_ns * 1000, rate->samples));
         values->range_cells = cells_in(values, listening_ns);
-        if (values->range_cells && values->range_cells <= most_cells &&
-            load_of(values).wire_kbps <= link_kbps() / 100 * LINK_PERCENT && rules_hold(values))
+        if (values->range_cells && values->range_cells <= most_cells && keeps_up(values) && rules_hold(values))
             return true;
     }
     return refuse("no cell_duration fits the link; try a lower resolution, a larger max_frame or header nano");

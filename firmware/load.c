@@ -27,9 +27,11 @@ struct load load_of(const struct settings *values)
     bool cut = values->framing == FRAMING_EVENT && monitor.bearing.period;
     uint32_t cuts = cut ? least(cells, scale(period, 1, monitor.bearing.period)) : 0;
 
+    uint32_t cells_per_ms = scale(cells, MILLISECOND, period);
     period *= values->combine;
     return (struct load){
         .cells = cells,
+        .cells_per_ms = cells_per_ms,
         .video_kbps = scale(video_bytes, 8 * MILLISECOND, period),
         .wire_kbps = scale(wire_bytes(values, video_bytes, cuts), 8 * MILLISECOND, period),
     };

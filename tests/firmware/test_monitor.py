@@ -150,6 +150,13 @@ def test_autoset_fills_the_period_with_the_smallest_cell_that_fits(link, cell_ns
         assert not reply.warnings
 
 
+def test_autoset_keeps_to_what_the_gateware_takes():
+    with Board("bare", sample_rate="150M", resolution=4) as board:
+        board.world = Registers(prf_hz=10_000, rpm=120)
+        run(board, 0.1)
+        assert board.require("autoset").values["cell_duration"] == "20"
+
+
 @pytest.mark.parametrize(
     ("fault", "pulse"), [("prf_hz", "trigger"), ("rpm", "bearing"), ("marks", "heading")]
 )

@@ -149,6 +149,22 @@ def test_an_overload_is_accepted_with_the_numbers():
         assert not board.require("set sac 1").warnings
 
 
+@pytest.mark.parametrize(
+    ("build", "settings", "numbers"),
+    [
+        (
+            "bare",
+            {"resolution": 4, "sample_rate": "150M"},
+            "150 million cells a second, and the gateware takes 72.8",
+        ),
+        ("full", {"resolution": 16, "compression": "zlib", "sample_rate": "40M"}, "the compressor takes 582"),
+    ],
+)
+def test_so_is_a_load_that_fits_the_link_but_not_the_gateware(build, settings, numbers):
+    with Board(build, range_cells=0, **settings) as board:
+        assert numbers in board.transcript
+
+
 def test_status_shows_the_range_of_a_cell_and_a_radial(board):
     board.set(range_start=1000)
     status = board.status()

@@ -88,6 +88,7 @@ class Scenario:
             rig.run_until(at_ns)
             action()
         audit = rig.finish()
+        assert audit.sent, "no video came, so the scenario shows nothing"
         self._check_addresses()
         self._check_summaries()
         self._check_counts(audit)
@@ -181,7 +182,7 @@ class Scenario:
         unicast = self.faults & {"late receiver", "new MAC address"}
         rig.set(dest_ip=RECEIVER.ip if unicast else self._pick([RECEIVER.ip, *GROUP_MACS]))
         if "late receiver" in self.faults:
-            rig.run_for(self._pick((0, 4_000_000)))
+            rig.run_for(self._pick((3_500_000, 5_500_000)))
         return rig
 
     def _values(self, count):
@@ -202,7 +203,7 @@ class Scenario:
         for fault, action in traffic.items():
             actions += [(self.random.integers(end_ns), action) for _ in range(6 * (fault in self.faults))]
         if "late receiver" in self.faults:
-            actions.append((self.random.uniform(0.3, 0.6) * end_ns, self._arrive))
+            actions.append((self.random.uniform(0.2, 0.5) * end_ns, self._arrive))
         if "new MAC address" in self.faults:
             actions.append((self.random.uniform(0.6, 0.8) * end_ns, lambda: self._announce(MOVED_RECEIVER)))
         if "halted CPU" in self.faults:

@@ -91,7 +91,7 @@ def wire_ns(message, link):
 
 def worst_latency_ns(link, **settings):
     """From a last sample to a first bit on an idle link, of full, final and cut-short messages."""
-    rig = AuditedRig(link, max_frame=32 + 128, **settings)
+    rig = AuditedRig(link, max_frame=32 + 128, summary_period=0, **settings)
     cell_ns = float(rig.settings.cell_ns)
     rig.set(range_start=round(10_000 / cell_ns))
     idle = []

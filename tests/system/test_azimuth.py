@@ -8,6 +8,7 @@ import pytest
 from tests.system import antennas
 from tests.system.audit import AuditedRig
 from tests.system.radar import Antenna, Radar, noise_video
+from tests.system.rig import Rig
 
 
 def turned(messages):
@@ -33,7 +34,7 @@ def test_a_dirty_radar_loses_no_radial_and_no_more_than_a_step():
 @pytest.mark.parametrize("count", [17, 360, 4095, 65535, 65536])
 def test_any_count_of_pulses_keeps_each_radial_in_its_step(count):
     """A whole turn of the larger counts takes too long here, so the core's own test does that."""
-    rig = AuditedRig(acp_count=count, range_cells=4)
+    rig = AuditedRig(acp_count=count, range_cells=4, interpolate=False)
     triggers = 400 if count == 360 else 60
     rig.play(Radar.steady(noise_video(61, 4), 10_000, triggers, count))
     assert [message.start_az for message in rig.messages] == [
@@ -44,7 +45,8 @@ def test_any_count_of_pulses_keeps_each_radial_in_its_step(count):
 def test_with_no_marks_the_azimuth_coasts_without_drift():
     antenna = Antenna.steady(19, 10_000, 19 * 12 + 1)
     rig, _ = antennas.play(antenna, 190_000, heading=[0])
-    assert [message.start_az for message in rig.messages] == [0] * 13
+    first, *later = (message.start_az for message in rig.messages)
+    assert first == 0 and later == later[:1] * 12 and later[0] < 2**16 / 19 / 50
 
 
 @pytest.mark.parametrize(
@@ -60,11 +62,13 @@ def test_the_azimuth_never_runs_backwards_when_the_speed_changes(gaps_us):
 
 
 def test_halving_the_speed_is_not_taken_for_missing_pulses_for_long():
-    rig = AuditedRig(acp_count=64, range_cells=4)
+    rig = Rig(acp_count=64, range_cells=4)
     antenna = Antenna.turning(64, [30_000] * 8 + [60_000] * 8)
-    audit = rig.play(Radar(antenna, np.arange(0, antenna.end_ns, 10_100), noise_video(61, 4)))
+    radar = Radar(antenna, np.arange(0, antenna.end_ns, 10_100), noise_video(61, 4))
+    rig.play(radar.signals())
+    steps_off = np.abs([message.start_az / 1024 for message in rig.messages] - antenna.at(radar.trigger))
     assert turned(rig.messages).min() >= 0
-    assert abs(audit.sent[-1].error_deg) < 0.1
+    assert steps_off.max() < 1.55 and steps_off[radar.trigger > antenna.when(12)].max() < 0.02
 
 
 @pytest.mark.parametrize("step", [8.1, 8.9])
@@ -79,8 +83,8 @@ def test_a_stopped_antenna_stops_the_azimuth(step):
 
 
 def test_video_flows_after_a_mark_even_without_bearing_pulses():
-    rig = AuditedRig(range_cells=4)
-    rig.play(Radar.steady(noise_video(10, 4), 10_000, bearing=[], heading=[25_000], count=4096))
+    rig = Rig(range_cells=4)
+    rig.play(Radar.steady(noise_video(10, 4), 10_000, bearing=[], heading=[25_000]).signals())
     assert [message.start_az for message in rig.messages] == [0] * 7
 
 
@@ -106,8 +110,10 @@ def test_a_false_first_mark_is_mended_when_the_true_one_comes_again():
     assert azimuths_with_marks(150, [0, 30, 130]) == (counting(130, 20), 1)
 
 
-def test_a_mark_may_wander_by_two_per_cent():
-    assert azimuths_with_marks(310, [0, 102, 200, 303]) == (counting(102, 98, 110), 1)
+@pytest.mark.parametrize(("step", "believed"), [(97.9, False), (98.1, True), (101.9, True), (102.1, False)])
+def test_a_mark_may_wander_by_two_per_cent(step, believed):
+    azimuths, ignored = azimuths_with_marks(110, [0, step])
+    assert (azimuths[105], ignored) == ((int(105 - step), 0) if believed else (5, 1))
 
 
 def test_false_marks_in_different_places_are_all_ignored():

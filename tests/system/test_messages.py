@@ -21,7 +21,8 @@ METRES_A_CELL = 120e-9 * 299_792_458 / 2
 @pytest.fixture(scope="module")
 def every_kind():
     """One run, in which the settings pass through every combination."""
-    rig = AuditedRig(sac=25, sic=201, range_start=7, range_cells=75, cell_duration=120, summary="Pier 7")
+    rig = AuditedRig(sac=25, sic=201, summary="Pier 7", acp_count=450)
+    rig.set(range_start=7, range_cells=75, cell_duration=120)
     rig.start(Radar.steady(noise_video(61, 200), 60_000, 4000, count=450))
     for time in (None, "12:34:56.5"):
         if time:

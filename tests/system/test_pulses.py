@@ -33,7 +33,8 @@ def test_short_pulses_never_count_by_default(settings):
     shortest = {"trigger": 70, "bearing": 199, "heading": 199}
     noise = {pin: echoes(radar(), pin, 7_000, width) for pin, width in shortest.items()}
     noise["heading"] = echoes(radar(), "bearing", 9_000, 199)
-    assert_all_counted(AuditedRig(**EXACT, **settings), radar(noise=noise))
+    rig = AuditedRig(**EXACT, resolution=8, range_cells=1000, **settings)
+    assert_all_counted(rig, radar(noise=noise))
 
 
 @pytest.mark.parametrize("rate", [RATES[0], RATES[-1]])
@@ -67,6 +68,6 @@ def test_pulses_in_the_hold_off_are_ignored_and_counted(pin):
 
 @pytest.mark.parametrize(("offset_deg", "units"), [(90, 16384), (-0.5, -91), (359.9, -18)])
 def test_the_bearing_offset_turns_the_picture(offset_deg, units):
-    rig = AuditedRig(range_cells=8, acp_count=16, bearing_offset=offset_deg)
+    rig = AuditedRig(range_cells=8, acp_count=16, bearing_offset=offset_deg, interpolate=False)
     rig.play(Radar.steady(noise_video(20, 8), 10_000, count=16))
     assert [message.start_az for message in rig.messages] == [(4096 * n + units) % 2**16 for n in range(20)]

@@ -49,8 +49,8 @@ def assert_echo_in_place(messages, delay_ns=0):
 @pytest.mark.parametrize("settings", EVERY_RATE, ids=str)
 def test_an_echo_lies_at_the_same_range_at_every_rate(settings):
     rig = AuditedRig(range_start=20, range_cells=0, range_limit=12, **settings)
-    assert len(rig.play(echo_radar(12, 15_007)).sent) == 12
-    assert_echo_in_place(rig.messages)
+    assert len(rig.play(echo_radar(12, 15_007)).radials) == 12
+    assert_echo_in_place(rig.radials)
 
 
 def test_the_rate_changes_under_a_running_radar():
@@ -69,7 +69,7 @@ def test_the_rate_changes_under_a_running_radar():
 
 @pytest.mark.parametrize("rate", [RATES[0], RATES[-1]])
 def test_trigger_delay_moves_range_zero(rate):
-    rig = AuditedRig(sample_rate=rate, resolution=16, range_cells=0, range_limit=12)
+    rig = AuditedRig(sample_rate=rate, resolution=16, range_cells=0, range_limit=12, require_heading=False)
     for delay_ns in (-1000, -120, 600, 6000):
         rig.set(trigger_delay=delay_ns)
         assert len(rig.play(echo_radar(4, 15_007)).radials) == 4

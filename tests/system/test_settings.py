@@ -12,7 +12,7 @@ OTHER = {"sac": 9, "sic": 8, "resolution": 4, "header": "femto", "cell_duration"
 
 @pytest.mark.parametrize("link", [1000, 100])
 def test_a_group_of_settings_changes_between_two_radials(link):
-    """The radials join up, so no change finds a pause. On the slow link some are always queued."""
+    """The radials join up, so no change finds a pause. They overload the slow link's queue."""
     rig = AuditedRig(link, range_cells=0, max_frame=160, **ONE)
     rig.start(Radar.steady(noise_video(61, 700), 40_020, 2000))
     for settings in (OTHER, ONE, OTHER):
@@ -20,7 +20,7 @@ def test_a_group_of_settings_changes_between_two_radials(link):
         assert rig.change(**settings).ok
     rig.run_for(100_000)
     audit = rig.audit_after(2_000_000 if link == 100 else 50_000)
-    assert not audit.lost
+    assert bool(audit.lost) == (link == 100)
     assert {sent.epoch for sent in audit.sent} == {0, 1, 2, 3}
 
 
