@@ -41,6 +41,7 @@ class BearingTracker(LiteXModule):
         # # #
 
         self.stopwatch = Stopwatch(pulse, PERIOD_BITS)
+        elapsed = self.stopwatch.elapsed
 
         # gap = TICKS * elapsed / period, by Bresenham's algorithm. It stops at four periods.
         gap = Signal(TICK_BITS + 3)
@@ -80,6 +81,6 @@ class BearingTracker(LiteXModule):
                 steady.eq(gap_near(1) | recovered),
                 doubtful.eq(missing),
                 retracted.eq(slowed & gap_near(2)),
-                If(~missing, period.eq(self.stopwatch.elapsed)),
+                period.eq(Mux(missing, elapsed[1:], elapsed)),
             ),
         ]

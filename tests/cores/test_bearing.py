@@ -29,6 +29,7 @@ def track(gaps, bridge=1):
     ("gaps", "steps"),
     [
         pytest.param([2, 1, 2], [2, 1, 2], id="missing pulses"),
+        pytest.param([2.15, 1.15, 2.46], [2, 1, 2], id="missing pulses while slowing"),
         pytest.param([2, 2, 2], [2, 0, 1], id="half speed"),
         pytest.param([2, 2, 1], [2, 0, 3], id="every other pulse, twice"),
         pytest.param([1.5, 3], [1, 1], id="slowing"),

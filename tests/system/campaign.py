@@ -282,7 +282,8 @@ class Scenario:
         counts = self.rig.counters if self.halted else self.rig.counts
         assert [counts[f"{pin}s"] for pin in PINS] == [len(getattr(self.radar, pin)) for pin in PINS]
         assert counts["messages_sent"] == len(audit.sent)
-        assert counts["radials_sent"] == len(audit.triggers)
+        # With event framing, what follows the first mark goes out, though its radial counts as withheld.
+        assert counts["radials_sent"] == sum(sent.end == len(sent.message.cells) for sent in audit.sent)
         assert counts["radials_shed"] >= len(audit.lost)
         fates = ("sent", "shed", "withheld", "empty")
         assert sum(counts[f"radials_{fate}"] for fate in fates) == counts["triggers"]
