@@ -1,7 +1,7 @@
 """Where the antenna points."""
 
 from litex.gen import LiteXModule
-from migen import If, Mux, Signal
+from migen import If, Signal
 
 from literadar.cores.bearing import TICK_BITS, BearingTracker
 from literadar.cores.config import Fields
@@ -64,14 +64,16 @@ class Azimuth(LiteXModule):
         tick_angle = config.bearing_step[PHASE_BITS - AZIMUTH_BITS - FINE_BITS + TICK_BITS :]
         between = Signal(len(tick_angle) + TICK_BITS)
         origin, position = Signal(AZIMUTH_BITS), Signal(AZIMUTH_BITS)
+        # It rests while a pulse is dealt with, so a trigger or mark that came with it lies on the step.
+        resting, together = Signal(), delayed(self, self.bearing, 9)
         self.sync += [
-            If(self.bearing, between.eq(0)).Elif(tracker.tick, between.eq(between + tick_angle)),
+            resting.eq(self.bearing | (resting & ~delayed(self, together))),
+            If(self.bearing | resting, between.eq(0)).Elif(tracker.tick, between.eq(between + tick_angle)),
             position.eq(counted + between[FINE_BITS:] - origin),
         ]
 
         # A mark is judged once the steps of a pulse that came with it have reached `position`.
         self.judge = judge = HeadingJudge(position)
-        together = delayed(self, self.bearing, 9)
         self.comb += [
             judge.mark.eq(delayed(self, self.heading, 8)),
             judge.check.eq(config.heading_check & self.located),
@@ -85,7 +87,7 @@ class Azimuth(LiteXModule):
                 marked,
                 self.located.eq(1),
                 phase.eq(phase.reset),
-                origin.eq(Mux(together, 0, between[FINE_BITS:])),
+                origin.eq(between[FINE_BITS:]),
                 position.eq(0),
                 mark_in_gap.eq(tracker.overdue & ~together),
             ),

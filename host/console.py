@@ -58,7 +58,6 @@ class Console:
                 f"'{printable(line)}' has a control character, which the console cannot take"
             )
         data = line.encode()
-        self._received = b""
         for start in range(0, len(data), _UART_FIFO):
             end = start + _UART_FIFO
             self._port.write(data[start:end])
@@ -69,7 +68,8 @@ class Console:
         self._received = b""
         self._port.write(b"\r")
         self._read_until(lambda: _LAST_LINE.search(self._received), "finish its reply")
-        text, last, *_ = (part.decode(errors="replace") for part in _LAST_LINE.split(self._received))
+        *reply, self._received = _LAST_LINE.split(self._received, 1)  # The rest may hold the next prompt.
+        text, last = (part.decode(errors="replace") for part in reply)
         if last != "ok":
             raise Refusal(printable(last.removeprefix("error: ")))
         return Reply([line for line in text.splitlines() if line and not line.startswith(_UNASKED)])

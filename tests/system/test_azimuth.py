@@ -34,7 +34,7 @@ def test_a_dirty_radar_loses_no_radial_and_no_more_than_a_step():
 @pytest.mark.parametrize("count", [17, 360, 4095, 65535, 65536])
 def test_any_count_of_pulses_keeps_each_radial_in_its_step(count):
     """A whole turn of the larger counts takes too long here, so the core's own test does that."""
-    rig = AuditedRig(acp_count=count, range_cells=4, interpolate=False)
+    rig = AuditedRig(acp_count=count, range_cells=4)
     triggers = 400 if count == 360 else 60
     rig.play(Radar.steady(noise_video(61, 4), 10_000, triggers, count))
     assert [message.start_az for message in rig.messages] == [
@@ -45,8 +45,7 @@ def test_any_count_of_pulses_keeps_each_radial_in_its_step(count):
 def test_with_no_marks_the_azimuth_coasts_without_drift():
     antenna = Antenna.steady(19, 10_000, 19 * 12 + 1)
     rig, _ = antennas.play(antenna, 190_000, heading=[0])
-    first, *later = (message.start_az for message in rig.messages)
-    assert first == 0 and later == later[:1] * 12 and later[0] < 2**16 / 19 / 50
+    assert [message.start_az for message in rig.messages] == [0] * 13
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,6 @@ def test_pulses_in_the_hold_off_are_ignored_and_counted(pin):
 
 @pytest.mark.parametrize(("offset_deg", "units"), [(90, 16384), (-0.5, -91), (359.9, -18)])
 def test_the_bearing_offset_turns_the_picture(offset_deg, units):
-    rig = AuditedRig(range_cells=8, acp_count=16, bearing_offset=offset_deg, interpolate=False)
+    rig = AuditedRig(range_cells=8, acp_count=16, bearing_offset=offset_deg)
     rig.play(Radar.steady(noise_video(20, 8), 10_000, count=16))
     assert [message.start_az for message in rig.messages] == [(4096 * n + units) % 2**16 for n in range(20)]

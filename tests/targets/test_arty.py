@@ -56,7 +56,7 @@ def test_it_fits_half_of_a_35t(read, folder):
         if source.parent != gateware:
             shutil.copy(source, gateware)
     script = (
-        f"read_verilog {' '.join(source.name for source in sources)};"
+        f"read_verilog {' '.join(source.name for source in sources)}; "
         "synth_xilinx -flatten -abc9 -arch xc7 -top digilent_arty; "
         "check -assert; tee -o cells.json stat -json"
     )
