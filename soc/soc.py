@@ -111,6 +111,6 @@ class RadarSoC(SoCCore):
             "adc_code": radar.capture.frontend.adc.code,
             **{f"framer_{name}": getattr(datagram, name) for name in ("valid", "ready", "last", "data")},
         }
-        signals = [Signal(len(value), name_override=f"radar_{name}") for name, value in probes.items()]
+        signals = [Signal(len(value), name_override=f"probe_{name}") for name, value in probes.items()]
         self.sync += [signal.eq(value) for signal, value in zip(signals, probes.values(), strict=True)]
         self.analyzer = LiteScopeAnalyzer(signals, ANALYZER_DEPTH, samplerate=SYS_CLK_FREQ, csr_csv=csv)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from litex.tools.litex_client import RemoteClient
 from litex.tools.remote.etherbone import EtherbonePacket, EtherboneRecord, EtherboneWrites
 
 from literadar.sim.build import CSR_CSV, Variant
@@ -52,14 +53,22 @@ def test_litescope_cli_takes_a_capture_started_by_a_radar_trigger(tmp_path):
     built(Variant(**WITH_ANALYZER))
     ramp = np.arange(100, 228, dtype=np.uint8)
     np.savez(tmp_path / "ramp.npz", video=np.tile(ramp, (16, 1)))
-    flags = ["--with-etherbone", "--with-analyzer", "--scene", "ramp.npz"]
+    # The scene's pulses are too short to count, until the analyzer is armed.
+    flags = ["--with-etherbone", "--with-analyzer", "--scene", "ramp.npz", "--set", "trigger_width=2000"]
     server = [sys.executable, "-u", TOOLS / "litex_server", "--udp", "--udp-ip", DEVICE_IP]
-    client = [TOOLS / "litescope_cli", "-r", "radar_trigger_pin", "--length", 128, "--dump", "dump.csv"]
+    client = [TOOLS / "litescope_cli", "-r", "probe_trigger", "--offset", 200, "--length", 300]
     with running(ROOT / "scripts/litex_sim", *flags, cwd=tmp_path) as simulator:
         simulator.command("get sac")
         with running(*server) as bridge:
             bridge.expect("tcp port")
-            with running(*client, cwd=tmp_path) as scope:
+            with running(*client, "--dump", "dump.csv", cwd=tmp_path) as scope:
+                bus = RemoteClient(csr_csv=str(tmp_path / CSR_CSV))
+                bus.open()
+                assert any(bus.regs.analyzer_trigger_enable.read() for _ in range(10_000))
+                assert "triggers = 0" in simulator.command("status")
+                assert not bus.regs.analyzer_storage_done.read()
+                bus.close()
+                simulator.command("set trigger_width 100")
                 scope.expect("writing to dump.csv")
                 assert scope.popen.wait(PATIENCE_S) == 0
 
@@ -67,8 +76,7 @@ def test_litescope_cli_takes_a_capture_started_by_a_radar_trigger(tmp_path):
         names, _, *rows = csv.reader(file, skipinitialspace=True)
     # LiteScope writes each sample twice, to draw its clock.
     samples = {name: [int(row[n], 2) for row in rows[::2]] for n, name in enumerate(names) if name}
-    edge = samples["radar_trigger_pin"].index(1)
-    assert abs(edge - 32) <= 2
-    assert sum(samples["radar_trigger"]) == 1
-    codes = [code >> 6 for code in dict.fromkeys(samples["radar_adc_code"][edge:]) if code]
-    assert len(codes) > 8 and codes == ramp[: len(codes)].tolist()
+    assert sum(samples["probe_trigger"]) == 1 and abs(samples["probe_trigger"].index(1) - 200) <= 3
+    edge = samples["probe_trigger_pin"].index(1)
+    codes = [code >> 6 for code in dict.fromkeys(samples["probe_adc_code"][edge:]) if code]
+    assert edge > 0 and len(codes) > 8 and codes == ramp[: len(codes)].tolist()

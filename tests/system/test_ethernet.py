@@ -106,6 +106,5 @@ def test_without_the_privilege_only_ip_goes_through_sudo(tmp_path):
         simulator.command("get sac")
         ping(DEVICE_IP)
         simulator.popen.terminate()
-        serve(simulator, "remove")
         assert simulator.popen.wait(PATIENCE_S) == 0
     assert devices() == []

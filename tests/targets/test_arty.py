@@ -135,7 +135,7 @@ def test_the_100t_with_the_analyzer_and_sixteen_bits(tmp_path):
     read = generate("arty", tmp_path, "--variant", "a7-100", "--with-analyzer", "--adc-width", "16")
     assert "-part xc7a100tcsg324-1" in read(".tcl")
     assert "radar_data[15]" in ports(read(".v"))
-    assert "radar_trigger" in (tmp_path / "analyzer.csv").read_text()
+    assert ",probe_trigger," in (tmp_path / "analyzer.csv").read_text()
     assert "analyzer_trigger_enable" in (tmp_path / "csr.csv").read_text()
 
 
