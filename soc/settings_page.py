@@ -7,9 +7,9 @@ _INTRODUCTION = """\
 
 <!-- Generated from soc/settings.py by `python -m literadar.soc.settings_page`. -->
 
-Change them on the [console](console.md) or with [`literadar config`](host.md#config). A build narrows the limits
-in codes to its ADC's full scale, and the sampling rates to [those of its ADC](boards.md#build-options). The tag
-names a setting in [the flash](console.md#saved-settings)."""
+Change them on the [console](console.md) or with [`literadar config`](host.md#config). A build narrows
+the limits in codes to its ADC's full scale, and offers [its ADC's sampling rates](boards.md#build-options).
+The tag names a setting in [the flash](console.md#saved-settings)."""
 
 
 def page() -> str:
