@@ -118,7 +118,10 @@ class Scenario:
         # Plateaus, so that some of it compresses.
         video = noise_video(61, 4000, self.random.integers(2**32))
         video[::2] = np.repeat(video[::2, :200], 20, axis=1)
-        return Radar(antenna, video=video, noise=noise, active_low=low, **real)
+        # A row starts where the pin rises, so with an active-low trigger a radial begins in the row before.
+        # The ADC's clock may have changed since that began, so its video must not count conversions.
+        step_ns = 37 if "trigger" in low else None
+        return Radar(antenna, video=video, noise=noise, active_low=low, video_step_ns=step_ns, **real)
 
     def _antenna(self):
         """And the bearing pulses that it loses. A stop comes at some steps from those, and from any mark."""
@@ -192,7 +195,7 @@ class Scenario:
     def _actions(self):
         """Times, and what to do at each or, if a command is still being answered, after it."""
         end_ns = self.radar.antenna.end_ns
-        commands_from_ns = end_ns // 2 if "overload" in self.faults else 0
+        commands_from_ns = end_ns // 2 if self.faults & {"overload", "late receiver"} else 0
         actions = [(self.random.integers(commands_from_ns, end_ns), self._type) for _ in range(6)]
         traffic = {
             "pings": self._ping,
@@ -203,7 +206,7 @@ class Scenario:
         for fault, action in traffic.items():
             actions += [(self.random.integers(end_ns), action) for _ in range(6 * (fault in self.faults))]
         if "late receiver" in self.faults:
-            actions.append((self.random.uniform(0.2, 0.5) * end_ns, self._arrive))
+            actions += [(0, self._type), (self.random.uniform(0.2, 0.5) * end_ns, self._arrive)]
         if "new MAC address" in self.faults:
             actions.append((self.random.uniform(0.6, 0.8) * end_ns, lambda: self._announce(MOVED_RECEIVER)))
         if "halted CPU" in self.faults:
