@@ -47,6 +47,7 @@ class Dispatcher(LiteXModule):
         self.comb += [source.amplitude.eq(cells.amplitude), source.last.eq(cells.last)]
         ends = cells.valid & cells.ready & cells.last
         self.pause = pause = Countdown(Constant(PAUSE_CYCLES))
+        shedding = Signal()  # The rest of this radial, even if the destination is back.
 
         self.fsm = fsm = FSM()
         fsm.act(
@@ -72,7 +73,7 @@ class Dispatcher(LiteXModule):
         )
         fsm.act(
             "LABEL",
-            If(ticket.new_radial, NextValue(next_range, range_start)),
+            If(ticket.new_radial, NextValue(next_range, range_start), NextValue(shedding, 0)),
             NextValue(source.start_az, ticket.start_az),
             NextValue(source.end_az, ticket.start_az + ticket.span),
             NextValue(source.lost, source.lost | ticket.lost),
@@ -82,10 +83,12 @@ class Dispatcher(LiteXModule):
         fsm.act(
             "DECIDE",
             NextValue(source.start_range, next_range),
-            ticket.ready.eq(ticket.withheld | self.reachable | ~self.resolving),
-            If(ticket.withheld, self.withheld.eq(ticket.new_radial), NextState("DISCARD"))
+            ticket.ready.eq(ticket.withheld | shedding | self.reachable | ~self.resolving),
+            If(ticket.withheld | shedding, self.withheld.eq(ticket.new_radial), NextState("DISCARD"))
             .Elif(self.reachable, self.sent.eq(ticket.new_radial), NextState("SEND"))
-            .Elif(~self.resolving, self.shed.eq(ticket.new_radial), NextState("DISCARD")),
+            .Elif(
+                ~self.resolving, self.shed.eq(ticket.new_radial), NextValue(shedding, 1), NextState("DISCARD")
+            ),
         )
         fsm.act(
             "SEND",

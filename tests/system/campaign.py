@@ -287,6 +287,7 @@ class Scenario:
         assert counts["messages_sent"] == len(audit.sent)
         # With event framing, what follows the first mark goes out, though its radial counts as withheld.
         assert counts["radials_sent"] == sum(sent.end == len(sent.message.cells) for sent in audit.sent)
-        assert counts["radials_shed"] >= len(audit.lost)
+        located_ns = self.radar.heading[0] + 1000  # A radial that begins before counts as withheld.
+        assert counts["radials_shed"] >= np.count_nonzero(self.radar.trigger[audit.lost] > located_ns)
         fates = ("sent", "shed", "withheld", "empty")
         assert sum(counts[f"radials_{fate}"] for fate in fates) == counts["triggers"]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from literadar.sim.ethernet import to_burst
-from tests.system.rig import DEVICE_IP, EVERYONE, Peer, Rig, steady_radar
+from tests.system.rig import DEVICE_IP, EVERYONE, Peer, Rig, Signals, pulses, steady_radar
 
 MS = 1_000_000
 RECEIVER = Peer()
@@ -143,3 +143,14 @@ def test_video_arp_and_ping_go_on_while_the_cpu_is_halted():
     assert echoes(rig) == [b"no CPU"]
     (reply,) = (dpkt.arp.ARP(frame.data[14:]) for frame in rig.frames if frame.data[12:14] == b"\x08\x06")
     assert (reply.op, ".".join(map(str, reply.spa))) == (dpkt.arp.ARP_OP_REPLY, DEVICE_IP)
+
+
+def test_a_receiver_that_comes_in_mid_radial_gets_none_of_it_with_event_framing():
+    rig = Rig(profile="reference", dest_ip=RECEIVER.ip, range_cells=3000)
+    rig.run_for(6_000_000)
+    rig.start(Signals(pulses(0, 200_000, 2), pulses(0, 20_000, 20), [], np.ones((1, 3000), int), 400_000))
+    rig.run_until(90_000)
+    rig.inject(RECEIVER.arp(ip=RECEIVER.ip))
+    rig.finish()
+    assert sum(len(message.cells) for message in rig.messages) == 3000
+    assert (rig.counts["radials_shed"], rig.counts["radials_sent"]) == (1, 1)
