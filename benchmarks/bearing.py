@@ -1,6 +1,6 @@
 """How far the simulated SoC's bearings are from the antenna's true ones."""
 
-from benchmarks.parts import run_parts
+from benchmarks.parts import chosen_parts
 from tests.system import antennas
 from tests.system.audit import Audit
 
@@ -26,4 +26,5 @@ def _report(name: str, audit: Audit, count: int) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {"coarse": coarse, "dirty": dirty})
+    for part in chosen_parts(__doc__, {"coarse": coarse, "dirty": dirty}):
+        part()

@@ -4,7 +4,6 @@ Run on Linux with `python -m benchmarks.host`. It takes three minutes and needs 
 The live rates mean something only on a machine that is doing nothing else.
 """
 
-import argparse
 import contextlib
 import itertools
 import json
@@ -26,6 +25,7 @@ import dpkt
 import numpy as np
 import pycatzao
 
+from benchmarks.parts import Part, chosen_parts
 from literadar.host.messages import Datagram
 from literadar.host.record import write_pcap
 from literadar.host.recording import datagrams, read
@@ -260,18 +260,13 @@ def _high_water_megabytes(status: bytes) -> float:
     return int(re.search(rb"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
 
 
-PARTS = {"decode": decoding, "live": live, "memory": memory}
-
-
-def main(parts: tuple[str, ...] = tuple(PARTS)) -> None:
+def main(parts: list[Part]) -> None:
     print(f"Host tools, on {os.cpu_count()} cores with a load average of {os.getloadavg()[0]:.1f}")
     for part in parts:
         with tempfile.TemporaryDirectory() as folder:
-            PARTS[part](Path(folder))
+            part(Path(folder))
     print(f"\nThe load average is now {os.getloadavg()[0]:.1f}")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=PARTS, action="append", help="run just this part; repeatable")
-    main(tuple(parser.parse_args().only or PARTS))
+    main(chosen_parts(__doc__, {"decode": decoding, "live": live, "memory": memory}))

@@ -5,7 +5,7 @@ Every message is held against the tests' model, and a wrong one ends the run. Th
 
 import time
 
-from benchmarks.parts import run_parts
+from benchmarks.parts import chosen_parts
 from tests.system import loads
 from tests.system.audit import AuditedRig
 from tests.system.radar import Radar, noise_video
@@ -86,4 +86,5 @@ def turn() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {"rate": rate, "latency": latency, "speed": speed, "turn": turn})
+    for part in chosen_parts(__doc__, {"rate": rate, "latency": latency, "speed": speed, "turn": turn}):
+        part()

@@ -3,9 +3,10 @@
 import argparse
 from collections.abc import Callable, Mapping
 
+Part = Callable[..., None]
 
-def run_parts(description: str, parts: Mapping[str, Callable[[], None]]) -> None:
+
+def chosen_parts(description: str, parts: Mapping[str, Part]) -> list[Part]:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--only", choices=parts, action="append", help="run just this part; repeatable")
-    for name in parser.parse_args().only or parts:
-        parts[name]()
+    return [parts[name] for name in parser.parse_args().only or parts]

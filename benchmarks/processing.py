@@ -13,14 +13,13 @@ import numpy as np
 from PIL import Image
 
 from literadar.host.render import render_capture
-from literadar.sim.ethernet import OVERHEAD_BYTES
 from literadar.sim.harbour import Harbour, harbour
 from tests.cores.stage_bench import COAST
+from tests.system.loads import wire_bits
 from tests.system.processed import expected
 from tests.system.rig import Rig, steady_radar
 
 PRF_HZ = 2037
-HEADER_BYTES = 14 + 20 + 8  # Ethernet, IP, UDP.
 CODE_SHIFT = 6  # From a scene's 8 bits to the ADC's 14.
 BRIGHT = 64  # Of 255.
 SIX_DB = 28  # In the scene's codes.
@@ -42,8 +41,7 @@ STEPS: dict[str, dict[str, object]] = {
 
 def link_mbps(rig: Rig, triggers: int) -> float:
     """At `PRF_HZ`, with every header, the preamble and the gap."""
-    wire_bytes = sum(len(message.block) + HEADER_BYTES + OVERHEAD_BYTES for message in rig.messages)
-    return wire_bytes * 8 / triggers * PRF_HZ / 1e6
+    return sum(map(wire_bits, rig.messages)) / triggers * PRF_HZ / 1e6
 
 
 def ship_cores(scene: Harbour) -> list[np.ndarray]:

@@ -85,8 +85,12 @@ class Outcome:
         return self.audit.radials[-1][-1].latency_ns - self.audit.radials[1][-1].latency_ns
 
 
+def wire_bits(message):
+    return (_HEADER_BYTES + len(message.block) + _FRAMING_BYTES) * 8
+
+
 def wire_ns(message, link):
-    return (_HEADER_BYTES + len(message.block) + _FRAMING_BYTES) * 8000 / link
+    return wire_bits(message) * 1000 / link
 
 
 def worst_latency_ns(link, **settings):

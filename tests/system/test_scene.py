@@ -3,15 +3,14 @@
 import numpy as np
 import pytest
 
-from tests.system.launch import ROOT, simulate
+from tests.cores.stage_bench import COAST
+from tests.system.launch import simulate
 
-HALO_COAST = ROOT.parent / "shared/data/halo_coast.npz"
 
-
-@pytest.mark.skipif(not HALO_COAST.exists(), reason="the recording halo_coast.npz is not here")
+@pytest.mark.skipif(not COAST.exists(), reason="the recording halo_coast.npz is not here")
 def test_a_real_turn_arrives_exact(tmp_path):
-    video = np.load(HALO_COAST)["video"]
-    messages = simulate(tmp_path / "out.pcap", "--scene", HALO_COAST, "--turns", 1)
+    video = np.load(COAST)["video"]
+    messages = simulate(tmp_path / "out.pcap", "--scene", COAST, "--turns", 1)
 
     assert video.size == 2_097_152
     assert np.array_equal([message.cells for message in messages], video)
