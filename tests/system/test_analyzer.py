@@ -62,6 +62,7 @@ def test_litescope_cli_takes_a_capture_started_by_a_radar_trigger(tmp_path):
         with running(*server) as bridge:
             bridge.expect("tcp port")
             with running(*client, "--dump", "dump.csv", cwd=tmp_path) as scope:
+                bridge.expect("Connected with")  # It prints its port before it listens.
                 bus = RemoteClient(csr_csv=str(tmp_path / CSR_CSV))
                 bus.open()
                 assert any(bus.regs.analyzer_trigger_enable.read() for _ in range(10_000))
@@ -76,7 +77,7 @@ def test_litescope_cli_takes_a_capture_started_by_a_radar_trigger(tmp_path):
         names, _, *rows = csv.reader(file, skipinitialspace=True)
     # LiteScope writes each sample twice, to draw its clock.
     samples = {name: [int(row[n], 2) for row in rows[::2]] for n, name in enumerate(names) if name}
-    assert sum(samples["probe_trigger"]) == 1 and abs(samples["probe_trigger"].index(1) - 200) <= 3
+    assert sum(samples["probe_trigger"]) == 1 and abs(samples["probe_trigger"].index(1) - 200) <= 2
     edge = samples["probe_trigger_pin"].index(1)
     codes = [code >> 6 for code in dict.fromkeys(samples["probe_adc_code"][edge:]) if code]
     assert edge > 0 and len(codes) > 8 and codes == ramp[: len(codes)].tolist()

@@ -12,4 +12,4 @@ def test_every_fault_at_once():
 
 @pytest.mark.parametrize("seed", [56, 83, 237, 410, 455, *range(1001, 1007)])
 def test_faults_drawn_at_random(seed):
-    assert Scenario(seed).run()["messages"] >= 5
+    assert Scenario(seed).run()["messages"] > 10
