@@ -58,12 +58,13 @@ MOVED = {
     "host.console": "host.device.console",
     "host.coverage": "host.analysis.coverage",
     "host.decode": "host.commands.decode",
+    "host.display.monitor": "host.station.monitor",
     "host.findings": "host.analysis.findings",
     "host.fragments": "host.files.fragments",
     "host.framing": "host.asterix.framing",
     "host.health": "host.analysis.health",
     "host.lookahead": "host.files.lookahead",
-    "host.monitor": "host.display.monitor",
+    "host.monitor": "host.station.monitor",
     "host.options": "host.commands.options",
     "host.pacing": "host.analysis.pacing",
     "host.packets": "host.files.packets",
@@ -78,6 +79,16 @@ MOVED = {
     "host.rotation": "host.analysis.rotation",
     "host.sequence": "host.analysis.sequence",
     "host.settings_file": "host.device.settings_file",
+    "host.tracking.links": "host.links",
+    "host.tracking.links.endpoint": "host.links.endpoint",
+    "host.tracking.links.listener": "host.links.listener",
+    "host.tracking.links.nmea": "host.links.nmea",
+    "host.tracking.links.senders": "host.links.senders",
+    "host.tracking.outputs": "host.outputs",
+    "host.tracking.outputs.asterix": "host.outputs.asterix",
+    "host.tracking.outputs.console": "host.outputs.console",
+    "host.tracking.outputs.text": "host.outputs.text",
+    "host.tracking.outputs.ttm": "host.outputs.ttm",
     "host.turn": "host.analysis.turn",
     "host.udp": "host.sockets.udp",
     "host.view": "host.commands.view",
@@ -156,7 +167,9 @@ class _Finder:
     def find_spec(name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
         if not name.startswith(_TOP) or name.removeprefix(_TOP) not in MOVED:
             return None
-        spec = PathFinder.find_spec(name, path)
+        package = name.rpartition(".")[0]
+        # A package that has moved stands for its new self, whose files must not be run a second time.
+        spec = PathFinder.find_spec(name, path) if sys.modules[package].__name__ == package else None
         if spec is None or spec.origin is None:
             return ModuleSpec(name, _Gone(name, __file__))
         spec.loader = _Remaining(name, spec.origin)

@@ -20,6 +20,7 @@ from literadar.host.asterix.framing import (
 from literadar.host.asterix.items import RECORDS
 from literadar.host.asterix.targets import read_block
 from literadar.host.messages import (
+    DAY_S,
     ByteOrder,
     Damage,
     Datagram,
@@ -37,7 +38,6 @@ _TYPE_NAMES = {_SUMMARY: "summary", _VIDEO: "video"}
 _BITS_OF_RES = {1: 1, 2: 2, 3: 4, 4: 8, 5: 16, 6: 32}
 _DEGREES = 360 / 65536
 _MAX_VIDEO_ITEM = 254 * 256
-_SECONDS_A_DAY = 86_400
 
 # From the FSPEC to the video: items 010, 000, 020, 040 or 041, 048, 049, and REP. NB_CELLS comes in two.
 _VIDEO_HEADER = struct.Struct(">2xBBBIHHIIBBHBHB")
@@ -181,7 +181,7 @@ def _wrong_items(kind: int, layout: Layout) -> Refused:
 
 
 def _blemish(message: Message) -> str | None:
-    if message.time_of_day is not None and message.time_of_day >= _SECONDS_A_DAY:
+    if message.time_of_day is not None and message.time_of_day >= DAY_S:
         return f"the time of day is {message.time_of_day} s, past midnight"
     if isinstance(message, Video):
         return None if message.cell_fs else "CELL_DUR is 0, so the cells have no range"

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 METRES_PER_FS = 299_792_458e-15 / 2  # An echo travels out and back.
 METRES_PER_NM = 1852.0
+DAY_S = 86_400
 PRIMARY = 1  # CAT 048's code for a detection by the primary radar alone.
 
 Address = tuple[str, int]
@@ -18,7 +19,7 @@ Cells = NDArray[np.unsignedinteger]
 
 def seconds_between(earlier: float, later: float) -> float:
     """From one time of day to another, across midnight if that is nearer. Negative if `later` is earlier."""
-    return (later - earlier + 43_200) % 86_400 - 43_200
+    return (later - earlier + DAY_S / 2) % DAY_S - DAY_S / 2
 
 
 @dataclass(slots=True)
@@ -34,6 +35,7 @@ class Datagram:
     missing: int = 0  # Bytes that were sent after `payload` but not captured.
     offset: int = 0  # Of the payload in a raw file.
     unit: str = field(default="packet", repr=False)  # What `number` counts: in a text file, lines.
+    nmea: bool = field(default=False, repr=False)  # It is known to carry NMEA 0183, not ASTERIX.
 
     def place(self, position: int = 0) -> str:
         """Name a position in the payload so that a person can find it."""
@@ -72,6 +74,33 @@ class Video:
 
 
 @dataclass(slots=True, eq=False)
+class Radials:
+    """Video of one sender, a block at a time. Each array has a row for each radial, in the order sent.
+
+    A row joins the messages that continue one another in range. All rows begin at `start_range`.
+    """
+
+    sac: int
+    sic: int
+    index: NDArray[np.int64]  # The MSG_INDEX of a row's first message,
+    messages: NDArray[np.int64]  # and how many messages it has.
+    start_az: NDArray[np.float64]
+    end_az: NDArray[np.float64]
+    start_range: int
+    cell_fs: int
+    bits: int
+    cells: Cells  # A row is filled with zeros
+    counts: NDArray[np.int64]  # after so many.
+    time_of_day: NDArray[np.float64]  # NaN where the sender gave none.
+    time_ns: NDArray[np.int64] | None  # Of arrival.
+    datagram: Datagram = field(repr=False)  # The first.
+
+    @property
+    def cell_m(self) -> float:
+        return self.cell_fs * METRES_PER_FS
+
+
+@dataclass(slots=True, eq=False)
 class Summary:
     """A video summary message. Bytes that are not ASCII read as U+FFFD."""
 
@@ -96,6 +125,8 @@ class Plot:
     simulated: bool
     datagram: Datagram = field(repr=False)
     detection: int = PRIMARY  # TYP of I048/020. From 2 to 7, a transponder answered.
+    length_m: float | None = None  # Its extent in range, which only the host's detector gives,
+    strength: float | None = None  # as it does how far the echo stands out from the clutter round it.
 
 
 @dataclass(slots=True, eq=False)

@@ -14,16 +14,16 @@ import click
 from literadar.host.commands.options import Input, Positive, input_options, listen, require_one_input
 from literadar.host.commands.tracker_options import EndpointType, TrackerOptions, tracker_options
 from literadar.host.files.packets import ASTERIX_PORT
+from literadar.host.links.endpoint import POLL_S, Endpoint
+from literadar.host.links.senders import Sender, TcpServer, UdpSender, open_link
 from literadar.host.messages import Address, Damage, Message, Plot, Track, Video
+from literadar.host.outputs import asterix, text
+from literadar.host.outputs.console import Bell, LiveTable, Notices, rows
+from literadar.host.outputs.ttm import ttm, why_relative
 from literadar.host.recording import datagrams, messages
 from literadar.host.sockets.udp import DROP_ADVICE
 from literadar.host.terminal import count, on_interrupt, open_recording, say
 from literadar.host.tracking import Tracker, TrackState
-from literadar.host.tracking.links.endpoint import POLL_S, Endpoint
-from literadar.host.tracking.links.senders import Sender, TcpServer, UdpSender, open_link
-from literadar.host.tracking.outputs import asterix, text
-from literadar.host.tracking.outputs.console import Bell, LiveTable, Notices, rows
-from literadar.host.tracking.outputs.ttm import ttm, why_relative
 
 _STANDARD_OUTPUT = Endpoint("file", "-")
 _MAX_WAITING = 10_000  # Messages.

@@ -14,11 +14,11 @@ from typing import Any
 import click
 
 from literadar.host.commands.options import AddressType
+from literadar.host.links.endpoint import NMEA_BAUD, NMEA_PORT, Endpoint, Warn
+from literadar.host.links.listener import Listener
+from literadar.host.links.nmea import NmeaReader
 from literadar.host.tracking import MAX_TRACKS, Bearings, Ring, Tracker, Zones, read_zones
 from literadar.host.tracking.geodesy import METRES_PER_NM, Position
-from literadar.host.tracking.links.endpoint import NMEA_BAUD, NMEA_PORT, Endpoint, Warn
-from literadar.host.tracking.links.listener import Listener
-from literadar.host.tracking.links.nmea import NmeaReader
 from literadar.host.tracking.tracker import DEFAULT_TCPA_S
 
 LOOPBACK = "127.0.0.1"

@@ -27,13 +27,13 @@ from literadar.host.commands.options import (
 from literadar.host.commands.tracker_options import TrackerOptions, tracker_options
 from literadar.host.device.console import open_port
 from literadar.host.display.access import new_secret
-from literadar.host.display.monitor import Fed, Monitor
 from literadar.host.display.setup import TIMEOUT_S
 from literadar.host.display.targets import TargetWatch
 from literadar.host.display.web import make_app
 from literadar.host.messages import Address, ByteOrder, Damage, Datagram, Video
 from literadar.host.recording import datagrams, messages
 from literadar.host.sockets.udp import ANY, Receiver
+from literadar.host.station.monitor import Fed, Monitor
 from literadar.host.terminal import say
 
 HTTP_PORT = 8240

@@ -8,9 +8,9 @@ from aiohttp import web
 
 from literadar.host.display.access import local_names_only
 from literadar.host.display.alarms import reports_alarm
-from literadar.host.display.monitor import Monitor, Sweep
 from literadar.host.display.setup import setup_app
 from literadar.host.display.targets import TargetWatch
+from literadar.host.station.monitor import Monitor, Sweep
 
 _STATIC = Path(__file__).with_name("static")
 _HEADERS = {

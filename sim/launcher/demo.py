@@ -7,8 +7,8 @@ from pathlib import Path
 from literadar.host.commands.render import render_capture
 from literadar.host.commands.tracker_options import TrackerOptions
 from literadar.host.commands.view import view_stream
+from literadar.host.outputs.text import HEADER, as_row
 from literadar.host.terminal import count, say
-from literadar.host.tracking.outputs.text import HEADER, as_row
 from literadar.sim.errors import SimulationError
 from literadar.sim.launcher.lapse import turn_ns
 from literadar.sim.launcher.run import Run

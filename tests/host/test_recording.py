@@ -15,9 +15,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from literadar.host.analysis.health import examine
-from literadar.host.display.monitor import Monitor
 from literadar.host.messages import Damage, Fault
 from literadar.host.recording import datagrams, read
+from literadar.host.station.monitor import Monitor
 from tests.host import build
 from tests.host.build import block, capture, ethernet, fragments, frame, outline, packet, pcap, record, video
 from tests.host.their_build import their_block, their_video

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from literadar.host.analysis.runs import Run, runs
 from literadar.host.analysis.sequence import WINDOW
-from literadar.host.display.monitor import Monitor
 from literadar.host.sockets.udp import Receiver
+from literadar.host.station.monitor import Monitor
 from tests.host import build
 from tests.host.build_targets import plot
 

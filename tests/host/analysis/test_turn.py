@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from literadar.host.analysis.turn import ROWS, Painter, Radial, Scale
-from literadar.host.display.monitor import MAX_BINS, Monitor
+from literadar.host.station.monitor import MAX_BINS, Monitor
 from tests.host import build
 from tests.host.build import datagrams, video
 from tests.host.their_build import their_block, their_video

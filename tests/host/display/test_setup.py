@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
-from literadar.host.display.monitor import Monitor
 from literadar.host.display.web import make_app
+from literadar.host.station.monitor import Monitor
 from literadar.soc.settings import SETTINGS
 from tests.firmware.standin import console_on_pty
 from tests.host.running import run

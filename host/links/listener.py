@@ -8,10 +8,9 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from click import ClickException
-
+from literadar.host.errors import UserError
+from literadar.host.links.endpoint import POLL_S, RETRY_S, Endpoint, Warn
 from literadar.host.sockets.udp import ANY, is_multicast
-from literadar.host.tracking.links.endpoint import POLL_S, RETRY_S, Endpoint, Warn
 
 _LONGEST_LINE = 1024  # With a TAG block.
 _SILENT_S = 30.0  # A TCP server that says nothing for so long may have lost its power.
@@ -50,7 +49,7 @@ class Listener:
                 request = socket.inet_aton(endpoint.place) + socket.inet_aton(ANY)
                 link.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
         except OSError as error:
-            raise ClickException(f"cannot reach {endpoint}: {error.strerror or error}") from None
+            raise UserError(f"cannot reach {endpoint}: {error.strerror or error}") from None
         with link:
             link.settimeout(POLL_S)
             yield lambda: self._receive(link)
@@ -73,7 +72,7 @@ class Listener:
                     if read is None:
                         read = self._opened.enter_context(self._open())
                     self._listen(read)
-            except (OSError, ClickException) as error:
+            except (OSError, UserError) as error:
                 if read is not None:
                     self._warn(f"NMEA from {self._endpoint} has failed ({error}); trying again.")
                 read = None

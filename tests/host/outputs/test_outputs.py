@@ -9,9 +9,9 @@ import pytest
 from asterix.base import Bits, RawDatablock
 from asterix.generated import Cat_048_1_31, Cat_062_1_19
 
+from literadar.host.outputs.asterix import Unfit, cat048, cat062
+from literadar.host.outputs.ttm import ttm
 from literadar.host.tracking import Bearings, Status
-from literadar.host.tracking.outputs.asterix import Unfit, cat048, cat062
-from literadar.host.tracking.outputs.ttm import ttm
 from tests.host import build
 from tests.host.running import run
 from tests.host.tracking.sea import KN, NM, STATE, vector

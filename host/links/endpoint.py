@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import serial
-from click import ClickException
 
+from literadar.host.errors import UserError
 from literadar.host.messages import Address
 
 NMEA_PORT = 10110
@@ -35,7 +35,7 @@ class Endpoint(NamedTuple):
             return serial.Serial(self.place, self.number, timeout=POLL_S, write_timeout=RETRY_S)
         except (OSError, ValueError, OverflowError) as error:
             number = getattr(error, "errno", None)
-            raise ClickException(f"cannot open {self}: {os.strerror(number) if number else error}") from None
+            raise UserError(f"cannot open {self}: {os.strerror(number) if number else error}") from None
 
     def bind(self) -> socket.socket:
         bound = socket.socket(type=socket.SOCK_STREAM if self.kind == "tcp" else socket.SOCK_DGRAM)
@@ -46,5 +46,5 @@ class Endpoint(NamedTuple):
                 bound.listen()
         except OSError as error:
             bound.close()
-            raise ClickException(f"cannot listen on {self}: {error.strerror}") from None
+            raise UserError(f"cannot listen on {self}: {error.strerror}") from None
         return bound

@@ -3,11 +3,12 @@
 import math
 import struct
 
+from literadar.host.messages import DAY_S
 from literadar.host.tracking.geodesy import KNOT, METRES_PER_NM
 from literadar.host.tracking.numbers import SHORT_NUMBERS
 from literadar.host.tracking.state import Bearings, Status, TrackState
 
-_TICKS_A_DAY = 128 * 86_400
+_TICKS_A_DAY = 128 * DAY_S
 _TRACK_STATUS = {Status.TENTATIVE: b"\xa0", Status.CONFIRMED: b"\x20", Status.LOST: b"\x21\x80"}
 
 

@@ -2,6 +2,7 @@
 
 import json
 
+from literadar.host.messages import DAY_S
 from literadar.host.terminal import printable
 from literadar.host.tracking.geodesy import METRES_PER_NM
 from literadar.host.tracking.state import CPA_ALARM, Bearings, TrackState
@@ -17,7 +18,7 @@ def as_json(state: TrackState) -> bytes:
     fields = {
         "number": state.number,
         "status": state.status,
-        "time_of_day": round(state.time_of_day, 4) % 86_400,
+        "time_of_day": round(state.time_of_day, 4) % DAY_S,
         "range_m": round(state.range_m, 2),
         "bearing": round(state.bearing, 4) % 360,
         "lat": state.lat and round(state.lat, 7),

@@ -8,8 +8,8 @@ from rich.console import Group
 from rich.live import Live
 from rich.text import Text
 
+from literadar.host.outputs.text import HEADER, as_alarm, as_row
 from literadar.host.terminal import say
-from literadar.host.tracking.outputs.text import HEADER, as_alarm, as_row
 from literadar.host.tracking.state import Status, TrackState, urgency
 
 _AGAIN_S = 60.0

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pynmea2
 
+from literadar.host.links.endpoint import Warn
 from literadar.host.terminal import count
 from literadar.host.tracking.geodesy import Position
-from literadar.host.tracking.links.endpoint import Warn
 from literadar.host.tracking.ownship import HEADING_LIFE_S
 
 _SENTENCE = re.compile(r"\$[A-Z]{2}(HDT|THS|HDG|RMC|GGA|GLL),[^$!\\]*")

@@ -12,13 +12,13 @@ from dataclasses import replace
 import pynmea2
 import pytest
 
+from literadar.host.links import listener, senders
+from literadar.host.links.endpoint import Endpoint
+from literadar.host.links.listener import Listener
+from literadar.host.links.nmea import NmeaReader
+from literadar.host.links.senders import Outbox, open_link
+from literadar.host.outputs.ttm import ttm
 from literadar.host.tracking import Status
-from literadar.host.tracking.links import listener, senders
-from literadar.host.tracking.links.endpoint import Endpoint
-from literadar.host.tracking.links.listener import Listener
-from literadar.host.tracking.links.nmea import NmeaReader
-from literadar.host.tracking.links.senders import Outbox, open_link
-from literadar.host.tracking.outputs.ttm import ttm
 from tests.host.running import PATIENCE_S
 from tests.host.tracking.sea import STATE
 

@@ -10,11 +10,10 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
-from click import ClickException
-
+from literadar.host.errors import UserError
+from literadar.host.links.endpoint import POLL_S, RETRY_S, Endpoint, Warn
 from literadar.host.sockets.udp import open_sender
 from literadar.host.terminal import count
-from literadar.host.tracking.links.endpoint import POLL_S, RETRY_S, Endpoint, Warn
 from literadar.host.tracking.state import Status, TrackState, urgency
 
 Encode = Callable[[TrackState], bytes]  # May return nothing.
@@ -53,7 +52,7 @@ class UdpSender:
             self._socket.connect(endpoint.address)
         except OSError as error:
             self._socket.close()
-            raise ClickException(f"cannot send to {endpoint}: {error.strerror}") from None
+            raise UserError(f"cannot send to {endpoint}: {error.strerror}") from None
         self.address = self._socket.getsockname()
 
     def send(self, states: list[TrackState]) -> None:

@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from literadar.host.analysis.identity import Identities, Identity
 from literadar.host.analysis.runs import Run, runs
-from literadar.host.analysis.sources import Radar, Source, source_of
+from literadar.host.analysis.sources import Radar
 from literadar.host.analysis.turn import Painter, Scale
 from literadar.host.asterix.byte_order import ByteOrderGuess
 from literadar.host.messages import ByteOrder, Damage, Datagram, Summary, Target, Video
@@ -62,8 +63,9 @@ class _BitRate:
 
 
 class _Watched(Radar):
-    def __init__(self, source: Source, key: str, byte_order: ByteOrder) -> None:
-        super().__init__(source)
+    def __init__(self, identity: Identity, key: str, byte_order: ByteOrder) -> None:
+        super().__init__(identity.source)
+        self.identity = identity
         self.key = key
         self.guess = ByteOrderGuess(byte_order)
         self.videos = 0
@@ -104,7 +106,7 @@ class _Watched(Radar):
         return {
             "key": self.key,
             "name": str(self.source),
-            "radar": f"{self.source.sac}/{self.source.sic} {self.source.host}",
+            "radar": self.identity.key,
             "videos": self.videos,
             "silent_s": time.monotonic() - self.video_at,
             "stream_s": None if time_ns is None else time_ns / 1e9,
@@ -149,7 +151,8 @@ class Monitor:
         self._name = name
         self.receiver = receiver
         self._lock = threading.Lock()
-        self._radars: dict[Source, _Watched] = {}
+        self._identities = Identities()  # For `feed`. A station has its own.
+        self._radars: dict[Identity, _Watched] = {}
         # Unique across runs too, so that a page left open does not mix two runs' pictures.
         self._keys = map(hex, itertools.count(time.time_ns()))
         self._damaged = 0
@@ -171,7 +174,7 @@ class Monitor:
                 self._feed_singly([item])
                 continue
             with self._lock:
-                radar = self._radars.get(source_of(item.video))
+                radar = self._radars.get(identity) if (identity := self._identities.of(item.video)) else None
                 taken = radar is not None and radar.take_run(item)
             if not taken:
                 self._feed_singly(map(batch.datagram, item.slots))
@@ -183,25 +186,37 @@ class Monitor:
                     self._on_target(item)
                 if not isinstance(item, Summary):
                     continue
-            with self._lock:
-                if isinstance(item, Damage):
-                    self._damaged += 1
-                    self._last_damage = str(item)
-                elif radar := self._radars.get(source := source_of(item)) or self._admit(source):
-                    radar.add(item)
-                else:
-                    self._unwatched += 1
+            if isinstance(item, Damage):
+                self.count_damage(item)
+            elif identity := self._identities.of(item):
+                self.take(identity, item)
+
+    def take(self, identity: Identity, message: Video | Summary) -> None:
+        with self._lock:
+            if radar := self._radars.get(identity) or self._admit(identity):
+                radar.add(message)
+            else:
+                self._unwatched += 1
+
+    def count_damage(self, damage: Damage) -> None:
+        with self._lock:
+            self._damaged += 1
+            self._last_damage = str(damage)
+
+    def forget(self, identity: Identity) -> None:
+        with self._lock:
+            self._radars.pop(identity, None)
 
     def end(self, why: str) -> None:
         self._ended = why
 
-    def _admit(self, source: Source) -> _Watched | None:
+    def _admit(self, identity: Identity) -> _Watched | None:
         if len(self._radars) >= _MAX_RADARS:
             quietest = min(self._radars.values(), key=lambda radar: radar.heard_at)
             if time.monotonic() - quietest.heard_at < _SILENT_S:
                 return None
-            del self._radars[quietest.source]
-        radar = self._radars[source] = _Watched(source, next(self._keys), self._byte_order)
+            del self._radars[quietest.identity]
+        radar = self._radars[identity] = _Watched(identity, next(self._keys), self._byte_order)
         return radar
 
     def status(self) -> dict[str, Any]:

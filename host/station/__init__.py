@@ -1,0 +1,1 @@
+"""The watch: what `track`, `view` and `serve` all run."""
