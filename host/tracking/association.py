@@ -22,6 +22,11 @@ PLOT = np.dtype(
         ("place", float, 2),
         ("error", float, (2, 2)),
         ("range", float),
+        # What the sender left out of these four is NaN.
+        ("width", float),  # In degrees.
+        ("length", float),
+        ("strength", float),
+        ("amplitude", float),
         ("clutter", float),  # False plots a turn on each square metre there.
     ]
 )

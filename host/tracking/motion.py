@@ -28,6 +28,8 @@ _MODES, _STEADY = slice(0, 3), 3
 
 FASTEST = 60.0  # m/s. Anything faster is a chain of false plots, or an aircraft.
 
+UNKNOWN, MOVING, FIXED = range(3)
+
 _TRUST = 7.0  # The most evidence for a steady course that is kept, as a log-likelihood ratio.
 _FULL_TRUST = 3.0  # From here on, the steady filter alone gives course and speed.
 
@@ -48,6 +50,7 @@ FIELDS = [
     ("covariance", float, (4, 4, 4)),
     ("weights", float, 3),
     ("trust", float),
+    ("motion", int),  # `UNKNOWN`, `MOVING` or `FIXED`.
     ("scatter", float, (2, 2)),  # The plots' covariance, in units of `assumed_error`.
     ("last_plots", float, (3, 2)),  # The newest first,
     ("steps_s", float, 2),  # and the times between them, or 0 where they tell nothing of the scatter.
@@ -69,6 +72,7 @@ def start(rows: Rows, time: Floats, place: Floats, error: Floats) -> None:
     rows["covariance"][..., :2, :2] = (error @ error.mT)[:, None]
     rows["covariance"][..., 2, 2] = rows["covariance"][..., 3, 3] = _FIRST_SPEED**2
     rows["weights"], rows["trust"], rows["scatter"] = _SHARES, _TRUST, _IDENTITY
+    rows["motion"] = MOVING
 
 
 def estimate(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
@@ -77,6 +81,11 @@ def estimate(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
     trust = np.minimum(rows["trust"] / _FULL_TRUST, 1)[:, None]
     velocity = trust * rows["mean"][:, _STEADY, 2:] + (1 - trust) * agile[:, 2:]
     return agile[:, :2] + agile[:, 2:] * (time - rows["time"])[:, None], velocity
+
+
+def reported(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
+    """Each track's place at `time`, and its velocity as far as the plots bear it out."""
+    return estimate(rows, time)
 
 
 def reach(rows: Rows, time: float, variance: float, gate: float) -> Floats:

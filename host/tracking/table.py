@@ -59,6 +59,7 @@ class Table:
     def __init__(self, numbers: Numbers, barred: Callable[[Floats, Floats], NDArray[np.bool_]]) -> None:
         """`barred` says of times and places whether no track may begin there."""
         self.rows: Rows = np.zeros(0, TRACK)
+        self.flood: str | None = None  # What to tell the user while false plots hide ships.
         self._numbers = numbers
         self._barred = barred
         self._clutter: Clutter | None = None
