@@ -57,23 +57,25 @@ def read(
 
 
 def datagrams(
-    recording: Recording, *, port: int | None = None, targets: bool = False
+    recording: Recording, *, port: int | None = None, targets: bool = False, nmea: bool = False
 ) -> Iterator[Datagram | Damage]:
     """Yield the datagrams of a capture, or the blocks of a raw file, without decoding them.
 
-    With `targets`, a port is read even if only plots, tracks or markers are sent to it.
+    With `targets`, a port is read even if only plots, tracks or markers are sent to it. With `nmea`, a
+    capture's UDP datagrams of NMEA 0183 come too, whatever their port, marked `nmea`. A sentence may run on
+    into the next datagram between the same two ports.
     """
     if isinstance(recording, str | os.PathLike):
         with open(recording, "rb") as stream:
-            yield from datagrams(stream, port=port, targets=targets)
+            yield from datagrams(stream, port=port, targets=targets, nmea=nmea)
         return
 
     source = Lookahead.inflating(recording)
     magic = source.peek(4)
     if magic in pcap.MAGICS:
-        yield from read_datagrams(pcap.read_pcap(source), port, targets)
+        yield from read_datagrams(pcap.read_pcap(source), port, targets, nmea)
     elif magic == pcapng.MAGIC:
-        yield from read_datagrams(pcapng.read_pcapng(source), port, targets)
+        yield from read_datagrams(pcapng.read_pcapng(source), port, targets, nmea)
     else:
         yield from _uncaptured(source, targets)
     if source.failure:
@@ -100,10 +102,15 @@ def messages(
     targets: bool = False,
     byte_order: ByteOrder = "big",
 ) -> Iterator[Message | Damage]:
-    """Decode datagrams from a recording or a socket, passing on the damage between them."""
+    """Decode datagrams from a recording or a socket, passing on the damage between them.
+
+    Those that are marked `nmea` are passed over.
+    """
     for item in found:
         if isinstance(item, Damage):
             yield item
+        elif item.nmea:
+            continue
         elif item.missing:
             yield from _decode_truncated(item, strict, targets, byte_order)
         else:

@@ -15,6 +15,7 @@ from literadar.host.asterix.framing import find_block, holds_targets, looks_like
 from literadar.host.files import tcp
 from literadar.host.files.fragments import Partial, Reassembler
 from literadar.host.files.pcap import Frame
+from literadar.host.files.sentences import SentenceFlows, is_text
 from literadar.host.messages import Address, Damage, Datagram, Fault
 
 ASTERIX_PORT = 8600
@@ -45,14 +46,15 @@ _UDP_HEADER_SIZE = 8
 
 
 def read_datagrams(
-    frames: Iterable[Frame | Damage], port: int | None = None, targets: bool = False
+    frames: Iterable[Frame | Damage], port: int | None = None, targets: bool = False, nmea: bool = False
 ) -> Iterator[Datagram | Damage]:
     """Yield the UDP datagrams sent to `port`, or without one, to wherever CAT 240 is seen to go.
 
-    Each block of a TCP stream, from or to that port, counts as a datagram.
+    Each block of a TCP stream, from or to that port, counts as a datagram. Datagrams of NMEA, to any port,
+    are yielded with `nmea` and passed over without.
     """
-    network = _Network(port, targets)
-    fragments, streams = network.fragments, network.streams
+    network = _Network(port, targets, nmea)
+    fragments, streams, texts = network.fragments, network.streams, network.texts
     for frame in frames:
         if isinstance(frame, Damage):
             yield frame
@@ -61,6 +63,9 @@ def read_datagrams(
             found = network.take(*frame)
         except (struct.error, IndexError):
             found = _damage(frame[0], "the packet ends inside its headers")
+        if texts:
+            yield from texts
+            texts.clear()
         if found:
             yield found
         if streams.found:
@@ -68,14 +73,18 @@ def read_datagrams(
             streams.found.clear()
         if fragments.busy:
             yield from network.report(fragments.abandoned(frame[0]))
-    streams.finish()
+    network.finish()
+    yield from texts
     yield from streams.found
     yield from network.report(fragments.abandoned(None))
 
 
 class _Network:
-    def __init__(self, port: int | None, targets: bool) -> None:
+    def __init__(self, port: int | None, targets: bool, nmea: bool) -> None:
         self._targets = targets
+        self._nmea = nmea
+        self._flows = SentenceFlows()
+        self.texts: list[Datagram] = []  # For the caller to take, before the packet's own datagram.
         self.fragments = Reassembler()
         self.streams = tcp.Streams(targets)
         self._learning = port is None
@@ -137,13 +146,32 @@ class _Network:
     ) -> Datagram | Damage | None:
         from_port, to_port, length, _ = _UDP_HEADER.unpack_from(data, start)
         payload = data[start + _UDP_HEADER_SIZE : start + length]
-        if to_port not in self._ports and not self._recognise(to_port, payload):
+        text = is_text(payload)
+        asterix = not text and (to_port in self._ports or self._recognise(to_port, payload))
+        if not (asterix or self._nmea or to_port in self._ports):
             return None
+        flow = _endpoints(addresses, from_port, to_port)
+        missing = length - _UDP_HEADER_SIZE - len(payload)
+        datagram = Datagram(payload, number, time_ns, *flow, False, missing)
+        if not asterix:
+            self._pass_on((self._flows.take_text if text else self._flows.take_noisy)(datagram))
+            return None
+        if self._flows.waiting:
+            self._pass_on(self._flows.give_up(flow))
         if not _UDP_HEADER_SIZE <= length <= end - start:
             return _damage(number, f"the UDP length is {length}, but IP carries {end - start}", Fault.LENGTH)
-        sender, destination = _endpoints(addresses, from_port, to_port)
-        missing = length - _UDP_HEADER_SIZE - len(payload)
-        return Datagram(payload, number, time_ns, sender, destination, False, missing)
+        return datagram
+
+    def _pass_on(self, texts: list[Datagram]) -> None:
+        """Text that is no NMEA is damage where ASTERIX belongs, and other traffic elsewhere."""
+        for text in texts:
+            if self._nmea if text.nmea else text.destination and text.destination[1] in self._ports:
+                self.texts.append(text)
+
+    def finish(self) -> None:
+        self.streams.finish()
+        for flow in list(self._flows.waiting):
+            self._pass_on(self._flows.give_up(flow))
 
     def _reassembled(
         self, number: int, time_ns: int | None, addresses: bytes, whole: bytes
