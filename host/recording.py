@@ -61,7 +61,7 @@ def datagrams(
 ) -> Iterator[Datagram | Damage]:
     """Yield the datagrams of a capture, or the blocks of a raw file, without decoding them.
 
-    With `targets`, a port is read even if only plots, tracks or markers are sent to it. With `nmea`, a
+    With `targets`, a port is read even if only categories other than video are sent to it. With `nmea`, a
     capture's UDP datagrams of NMEA 0183 come too, whatever their port, marked `nmea`. A sentence may run on
     into the next datagram between the same two ports.
     """

@@ -35,8 +35,13 @@ _VIDEO_ITEMS = [
 _RECORD = rb"[\xc0-\xff].{2,3}[\x01\x02]"
 _RECORD_START = re.compile(_RECORD, re.DOTALL)
 _BLOCK_START = re.compile(rb"\xf0(?=.." + _RECORD + rb")", re.DOTALL)
-_KNOWN = bytes([CATEGORY, *RECORDS])
-KNOWN_CATEGORY = b"[%s]" % _KNOWN
+READ = bytes([CATEGORY, *RECORDS])
+KNOWN_CATEGORY = b"[%s]" % READ
+# The categories that EUROCONTROL has published, and those of its ARTAS tracker.
+_PUBLISHED = {
+    *READ, *range(1, 5), *range(7, 12), *range(15, 22), 23, 25, 26, 30, 31, 32, 61, 63, 65, 129, 150, 181,
+    205, 237, 238, 239, 241, 242, 244, 247, *range(250, 254),
+}  # fmt: skip
 # Targets are sought only in blocks that fit an Ethernet frame, and begin with item 010.
 _ANY_START = re.compile(_BLOCK_START.pattern + rb"|[%s](?=[\0-\5].[\x80-\xff])" % bytes(RECORDS), re.DOTALL)
 _ZEROS = re.compile(rb"\0+")
@@ -173,11 +178,40 @@ def begins_block(data: bytes, start: int = 0) -> bool:
     return looks_like_cat240(data, start) or sound_end(data, start) is not None
 
 
-def two_sound_blocks(data: bytes, start: int) -> bool:
-    """Whether the block at `start` is sound, and so is the next or there is none. Junk may pass for one."""
+def is_published(data: bytes, start: int) -> bool:
+    """Whether a whole block of a published category, and with SAC and SIC first, seems to begin here."""
+    return (
+        start + BLOCK_HEADER + 3 <= claimed_end(data, start) <= len(data)
+        and data[start] in _PUBLISHED
+        and data[start + BLOCK_HEADER] >= 0x80
+    )
+
+
+def published_run(data: bytes, start: int, blocks: int) -> bool:
+    """Whether so many such blocks follow one another from `start`."""
+    for _ in range(blocks):
+        if not is_published(data, start):
+            return False
+        start = claimed_end(data, start)
+    return True
+
+
+def _leads_on(data: bytes, start: int) -> bool:
+    """Whether the LEN at `start` leads to the end of the data or to another block, perhaps past padding."""
     end = claimed_end(data, start)
-    if end < len(data) and data[end] not in _KNOWN:
-        return False
+    if padding := _ZEROS.match(data, end):
+        end = padding.end()
+    return end == len(data) or is_published(data, end) or data[end : end + 1] == data[start : start + 1]
+
+
+def two_sound_blocks(data: bytes, start: int) -> bool:
+    """Whether the block at `start` is sound, and so is the next or there is none. Junk may pass for one.
+
+    A block of a category that is not read is taken for sound if its LEN leads on.
+    """
+    end = claimed_end(data, start)
+    if end < len(data) and data[end] not in READ:
+        return is_published(data, end) and _leads_on(data, end) and sound_end(data, start) is not None
     return sound_end(data, start) is not None and (end == len(data) or sound_end(data, end) is not None)
 
 
@@ -231,7 +265,23 @@ def next_block(data: bytes, start: int, targets: bool = False) -> int:
         return end if _first_record_end(data, start) else resume_after(data, start, end, targets)
     if targets and data[start] in RECORDS:
         return end if sound_end(data, start) else resume_after(data, start, end, targets)
-    return find_block(data, start + 1, end, targets)
+    return _past_unread(data, start, end, targets)
+
+
+def _past_unread(data: bytes, start: int, end: int, targets: bool) -> int:
+    """Step over a block of another category, unless it is junk whose LEN spans blocks that are read.
+
+    Its records may hold bytes that pass for a block. Those run over its end, or at best up to it.
+    """
+    inside = find_block(data, start + 1, end, targets)
+    if inside == end or not _leads_on(data, start):
+        return inside
+    while inside < end:
+        room = end - claimed_end(data, inside)
+        if room > 0 or (room == 0 and (data[inside] == CATEGORY or not is_published(data, start))):
+            return inside
+        inside = find_block(data, inside + 1, end, targets)
+    return end
 
 
 def resume_after(data: bytes, start: int, block_end: int, targets: bool = False) -> int:

@@ -10,16 +10,19 @@ import click
 from literadar.host.analysis.findings import TITLES, Symptom
 from literadar.host.analysis.health import Report, SourceReport, examine
 from literadar.host.commands.options import Positive, byte_order_option, input_options, open_input
+from literadar.host.files.unread import Unread
 from literadar.host.messages import Address, ByteOrder
 from literadar.host.terminal import count, printable
 
 
-def _as_json(report: Report, healthy: bool) -> str:
-    fields = vars(report) | {"findings": dict(report.findings)}
+def _as_json(report: Report, unread: Unread, healthy: bool) -> str:
+    fields = vars(report) | {"findings": dict(report.findings), "unread_categories": dict(unread.blocks)}
     return json.dumps({"healthy": healthy, **fields}, default=dataclasses.asdict, indent=2)
 
 
-def _as_text(name: str, report: Report, ignored: tuple[str, ...], healthy: bool) -> Iterator[str]:
+def _as_text(
+    name: str, report: Report, unread: Unread, ignored: tuple[str, ...], healthy: bool
+) -> Iterator[str]:
     facts = [count(report.datagrams, "datagram")]
     if report.datagrams:
         facts.append(f"the largest {count(report.largest_datagram, 'byte')}")
@@ -28,6 +31,8 @@ def _as_text(name: str, report: Report, ignored: tuple[str, ...], healthy: bool)
     yield f"{name}: {', '.join(facts)}"
     for source in report.sources:
         yield from _describe(source)
+    if others := unread.describe():
+        yield f"Note: {others}"
 
     for kind, finding in report.findings.items():
         title = TITLES[kind]
@@ -93,12 +98,13 @@ def check(
       literadar check --udp 239.192.2.40:8600 --seconds 60 --json
       literadar check other-maker.pcapng --ignore ip_fragments
     """
+    unread = Unread()
     with open_input(file, udp, interface, port, seconds) as stream:
-        report = examine(stream.datagrams, stream.receiver, byte_order)
+        report = examine(unread.watch(stream.datagrams), stream.receiver, byte_order)
     healthy = all(kind in ignore for kind in report.findings)
     if use_json:
-        click.echo(_as_json(report, healthy))
+        click.echo(_as_json(report, unread, healthy))
     else:
-        click.echo("\n".join(map(printable, _as_text(stream.name, report, ignore, healthy))))
+        click.echo("\n".join(map(printable, _as_text(stream.name, report, unread, ignore, healthy))))
     if not healthy:
         raise SystemExit(1)

@@ -8,8 +8,9 @@ import click
 
 from literadar.host.asterix.byte_order import ByteOrderGuess
 from literadar.host.commands.options import RECORDING, byte_order_option, port_option
+from literadar.host.files.unread import Unread
 from literadar.host.messages import ByteOrder, Damage, Message, North, Plot, Sector, Summary, Track, Video
-from literadar.host.recording import read
+from literadar.host.recording import datagrams, messages
 from literadar.host.terminal import count, open_recording, printable, say
 
 _MARKER_KEYS = ("period_s", "plots", "overload", "time_valid")
@@ -113,9 +114,11 @@ def decode(file: Path, use_json: bool, port: int | None, byte_order: ByteOrder) 
     describe = as_json if use_json else as_text
     output = sys.stdout
     guess = ByteOrderGuess(byte_order)
+    unread = Unread()
     found = damaged = False
     with open_recording(file, progress=not output.isatty()) as stream:
-        for item in read(stream, port=port, targets=True, byte_order=byte_order):
+        recorded = unread.watch(datagrams(stream, port=port, targets=True))
+        for item in messages(recorded, targets=True, byte_order=byte_order):
             if isinstance(item, Damage):
                 damaged = True
                 say(f"{file}: {item}")
@@ -127,6 +130,8 @@ def decode(file: Path, use_json: bool, port: int | None, byte_order: ByteOrder) 
     output.flush()
     if guess.hint:
         say(f"{file}: {guess.hint}")
+    if others := unread.describe():
+        say(f"{file}: {others}")
     if not found:
         say(f"{file}: no CAT 240 message was found, and no plot or track")
     if damaged:

@@ -13,6 +13,7 @@ from literadar.host.analysis.turn import Painter, Turn
 from literadar.host.asterix.byte_order import ByteOrderGuess
 from literadar.host.commands.options import Positive, byte_order_option, input_options, open_input
 from literadar.host.display.ppi import UNITS, Tracked, draw_ppi
+from literadar.host.files.unread import Unread
 from literadar.host.messages import Address, ByteOrder, Damage, Message, Summary, Target, Video
 from literadar.host.recording import messages, read
 from literadar.host.terminal import count, say
@@ -43,6 +44,7 @@ class _Scene:
     def __init__(self, name: str, wanted: str | None = None, byte_order: ByteOrder = "big") -> None:
         self.damaged = 0
         self.sources: set[Source] = set()
+        self.unread = Unread()
         self.guess = ByteOrderGuess(byte_order)
         self._name = name
         self._wanted = wanted
@@ -104,7 +106,8 @@ class _Scene:
             raise click.ClickException(
                 f"{self._name} has no source {self._wanted}, only {_names(self.sources)}"
             )
-        raise click.ClickException(f"no CAT 240 video was found in {self._name}, and no plots")
+        nothing = f"no CAT 240 video was found in {self._name}, and no plots"
+        raise click.ClickException("; ".join(filter(None, [nothing, self.unread.describe()])))
 
     def warnings(self) -> list[str]:
         """All that a person must know before trusting the picture."""
@@ -217,7 +220,8 @@ def render(
         raise click.ClickException(f"{output} exists and is not a {kind}; --force overwrites it")
     with open_input(file, udp, interface, port, seconds) as stream:
         scene = _Scene(stream.name, source, byte_order)
-        scene.collect(messages(stream.datagrams, targets=True, byte_order=byte_order), one_turn=file is None)
+        found = scene.unread.watch(stream.datagrams)
+        scene.collect(messages(found, targets=True, byte_order=byte_order), one_turn=file is None)
     _save(scene.draw(size, units), output, kind)
 
     say(". ".join([f"Drew {scene.source} in {output}", *scene.warnings()]) + ".")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from literadar.host.asterix.envelopes import FINAL, ORADIS, RFF, Envelope
-from literadar.host.asterix.framing import KNOWN_CATEGORY, MAX_BLOCK
+from literadar.host.asterix.framing import KNOWN_CATEGORY, MAX_BLOCK, is_published
 from literadar.host.files.lookahead import Lookahead
 from literadar.host.messages import Damage, Datagram, Fault
 
@@ -27,11 +27,13 @@ def _two_in_a_row(envelope: Envelope, data: bytes, start: int) -> bool:
 def envelope_of(head: bytes) -> Envelope | None:
     """The kind of envelope, if any, in a file that begins with `head`."""
     kinds = (FINAL, RFF, ORADIS)
-    if found := next((kind for kind in kinds if _two_in_a_row(kind, head, kind.preamble)), None):
-        return found
+    for kind in kinds:
+        if _two_in_a_row(kind, head, kind.preamble) and is_published(head, kind.preamble + kind.header):
+            return kind
     for block in islice(_CATEGORY.finditer(head), _TRIES):
         for kind in kinds:
-            if _two_in_a_row(kind, head, block.start() - kind.header):
+            start = block.start() - kind.header
+            if _two_in_a_row(kind, head, start) and kind.end(head, start) < len(head):
                 return kind
     return None
 

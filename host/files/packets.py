@@ -11,7 +11,7 @@ from functools import lru_cache
 import dpkt
 
 from literadar.host.asterix.envelopes import unwrap
-from literadar.host.asterix.framing import find_block, holds_targets, looks_like_cat240
+from literadar.host.asterix.framing import fills, find_block, holds_targets, is_published, looks_like_cat240
 from literadar.host.files import tcp
 from literadar.host.files.fragments import Partial, Reassembler
 from literadar.host.files.pcap import Frame
@@ -188,7 +188,7 @@ class _Network:
         return found
 
     def _recognise(self, port: int, payload: bytes) -> bool:
-        """Whether a datagram to a port not known so far is CAT 240, sound or not."""
+        """Whether a datagram to a port not known so far is CAT 240, sound or not, or other ASTERIX."""
         if not self._learning:
             return False
         if find_block(payload, 0, len(payload)) < len(payload) or (
@@ -196,7 +196,7 @@ class _Network:
         ):
             self._ports.add(port)  # From now on, damage there is not taken for other traffic.
             return True
-        return looks_like_cat240(payload)
+        return looks_like_cat240(payload) or (self._targets and _carries_others(payload))
 
     def _unknown_link(self, number: int, link: int) -> Damage | None:
         if link in self._unknown_links:
@@ -219,6 +219,11 @@ class _Network:
 
 def _carries_targets(payload: bytes) -> bool:
     return any(holds_targets(payload[start:end]) for start, end in unwrap(payload) or [(0, len(payload))])
+
+
+def _carries_others(payload: bytes) -> bool:
+    spans = unwrap(payload) or [(0, len(payload))]
+    return all(is_published(payload, start) and fills(payload, start, end) for start, end in spans)
 
 
 def _damage(number: int, reason: str, fault: Fault = Fault.CAPTURE) -> Damage:

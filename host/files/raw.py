@@ -13,7 +13,9 @@ from literadar.host.asterix.framing import (
     next_block,
     two_sound_blocks,
 )
+from literadar.host.files.interleaved import Finder, is_interleaved, read_interleaved
 from literadar.host.files.lookahead import Lookahead
+from literadar.host.files.unread import READ_CATEGORIES
 from literadar.host.messages import Damage, Datagram, Fault
 
 # Files that are taken for recordings, by their first bytes.
@@ -56,19 +58,26 @@ def _is_chain(head: bytes) -> bool:
 
 def read_raw(source: Lookahead, targets: bool) -> Iterator[Datagram | Damage]:
     """Yield each block, and each stretch of junk between blocks for the decoder to report."""
+    finder = Finder()
 
     def believable() -> bool:
         source.fill(LOOKAHEAD)
-        return two_sound_blocks(source.buffer, source.position)
+        data, start = source.buffer, source.position
+        return two_sound_blocks(data, start) or any(finder.blocks(data, start, start + 1))
 
     head = source.peek(LOOKAHEAD)
-    if not _is_chain(head) and find_block(head, 0, len(head), targets=True) == len(head):
+    if not (_is_chain(head) or believable()) and find_block(head, 0, len(head), targets=True) == len(head):
         source.skip_to(_CATEGORY, 1, believable)
         if not source.fill(1):
-            yield Damage(
-                Fault.CAPTURE, "byte 0", "this is not a recording: it is no capture, and has no ASTERIX in it"
+            reason = (
+                f"this is not a recording that can be read: it is no capture, and lacks {READ_CATEGORIES}"
             )
+            yield Damage(Fault.CAPTURE, "byte 0", reason)
             return
+    if is_interleaved(source.peek(LOOKAHEAD)):
+        yield from read_interleaved(source)
+        return
+    if source.offset:
         yield Damage(Fault.LENGTH, "byte 0", f"{source.offset} bytes come before the first sound block")
 
     while source.fill(LOOKAHEAD):

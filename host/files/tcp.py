@@ -12,6 +12,7 @@ from literadar.host.asterix.framing import (
     claimed_end,
     find_block,
     next_block,
+    published_run,
     sound_end,
     two_sound_blocks,
 )
@@ -23,6 +24,7 @@ _SYN = 2
 _MAX_STREAMS = 256
 _PATIENCE_BYTES = 4 << 20  # What may overtake a segment before it is given up.
 _MODULUS = 1 << 32
+_RUN = 8  # Blocks of other categories, by which a stream is known for ASTERIX.
 _LONGEST_FRAMING = 32  # Bytes between blocks, in a stream that is still taken for video.
 
 
@@ -95,6 +97,7 @@ class _Stream:
                 self.recognised = True
             elif to_the_end or len(data) - start >= LOOKAHEAD:
                 end = next_block(data, start, self._targets)
+                self.recognised = self.recognised or (self._targets and published_run(data, start, _RUN))
             else:
                 break
             while self._arrivals[0][0] < self._due - len(data) + end:
