@@ -184,6 +184,7 @@ def is_published(data: bytes, start: int) -> bool:
         start + BLOCK_HEADER + 3 <= claimed_end(data, start) <= len(data)
         and data[start] in _PUBLISHED
         and data[start + BLOCK_HEADER] >= 0x80
+        and not data[start] == data[start + 1] == data[start + 2]  # Those are a recorder's filling.
     )
 
 
