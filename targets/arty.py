@@ -42,13 +42,8 @@ def mark_shallow_memories(verilog: str) -> str:
 
 
 def keep_synchronisers(verilog: str) -> str:
-    """Hand `keep` on from a synchroniser's output to its first register, where Yosys heeds it."""
-    keep = '(* keep = "true" *)\n'
-    first_stages = dict(re.findall(r"(?m)^assign (\w+) = (\w+_regs)1;", verilog))
-    for wire in re.findall(rf"{re.escape(keep)}wire +(\w+);", verilog):
-        if wire in first_stages:
-            verilog = re.sub(rf"(?m)^reg +{first_stages[wire]}0\b", rf"{keep}\g<0>", verilog)
-    return verilog
+    """Keep each synchroniser's first register out of a shift register. Yosys heeds only `keep`."""
+    return re.sub(r"(?m)^reg .*multiregimpl\d*_regs0\b", '(* keep = "true" *)\n\\g<0>', verilog)
 
 
 class ThriftyPlatform(Platform):
@@ -57,6 +52,15 @@ class ThriftyPlatform(Platform):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.name = "digilent_arty"  # LiteX would name the files after this module.
+        if kwargs.get("toolchain", "vivado") == "vivado":
+            # Four bits need the flash's quad-enable bit, which no open programmer sets by itself.
+            self.toolchain.bitstream_commands = [
+                f"set_property BITSTREAM.CONFIG.{name} [current_design]"
+                for name in ("SPI_BUSWIDTH 1", "CONFIGRATE 33")
+            ]
+            self.toolchain.additional_commands = [
+                command.replace("spix4", "spix1") for command in self.toolchain.additional_commands
+            ]
 
     def get_verilog(self, *args: Any, **kwargs: Any) -> Any:
         output = super().get_verilog(*args, **kwargs)

@@ -65,11 +65,13 @@ class BufferMux(LiteXModule):
     """A `ClockMux` of Xilinx's glitch-free clock buffers, which carry both edges over the same clock routes.
 
     They form a chain, because each can reach only its two neighbours. So `clocks` must have no buffers.
+    `switches` has their instances' names, in the chain's order.
     """
 
     def __init__(self, clocks: Sequence[Signal]) -> None:
         self.select = Signal(3)
         self.output = Signal()
+        self.switches = [f"clock_switch{n}" for n in range(1, len(clocks))]
 
         # # #
 
@@ -82,6 +84,7 @@ class BufferMux(LiteXModule):
             # Unlike the enables, which a BUFGMUX would use, S0 and S1 may change at any time.
             self.specials += Instance(
                 "BUFGCTRL",
+                name=self.switches[n - 1],
                 p_PRESELECT_I0="TRUE",
                 i_I0=chain,
                 i_I1=clock,

@@ -1,6 +1,6 @@
 """Vivado's timing constraints for a board with an MII PHY, and timing as a condition of success."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from litex.build.xilinx.vivado import XilinxVivadoToolchain
@@ -8,13 +8,15 @@ from migen import Signal
 
 from literadar.soc.adcs import AdcPreset
 from literadar.soc.soc import SYS_CLK_FREQ
-from literadar.targets.clocks import Crg
+from literadar.targets.clocks import BufferMux, Crg
 from literadar.targets.pins import PULSE_PINS
 
 MII_PERIOD_NS = 40
 WIRING_NS = (0.5, 1.5)  # Least and greatest, to the ADC and back: 5 to 15 cm each way.
 PIN_DELAYS_NS = 4.0  # The FPGA's own, out and in. An estimate, as is the next.
 PIN_SPREAD_NS = 1.8  # How much less or more that is on the fastest and the slowest chip.
+# Sites 16 to 31 serve the chip's upper half, which has the oscillator's pin and room for three PLLs.
+_FIRST_SWITCH_SITE = 24
 
 # Commands are format strings, in which {name} is a net.
 SYS = "[get_clocks -of_objects [get_nets {sys_clk}]]"
@@ -27,6 +29,16 @@ FAIL_ON_TIMING = (
 
 def _ports(names: str) -> str:
     return "[get_ports {{" + names + "}}]"
+
+
+def _driver(net: str) -> str:
+    return "[get_pins -of_objects [get_nets {" + net + "}] -filter {{DIRECTION == OUT}}]"
+
+
+def _switch_sites(switches: Sequence[str]) -> Iterator[str]:
+    """Cascaded buffers must be neighbours, and Vivado's placer often fails to make them so."""
+    for site, name in enumerate(switches, start=_FIRST_SWITCH_SITE):
+        yield f"set_property LOC BUFGCTRL_X0Y{site} [get_cells {name}]"
 
 
 def capture_edge(adc: AdcPreset, period_ns: float, inverted: bool) -> int:
@@ -48,11 +60,12 @@ def takes_data_in(adc: AdcPreset, period_ns: float, inverted: bool) -> bool:
 
 
 def _adc_interface(adc: AdcPreset, period_ns: float, inverted: bool) -> Iterator[str]:
-    yield f"create_clock -name adc_clk -period {period_ns:.3f} [get_nets {{adc_clk}}]"
+    # From here on the fastest rate stands for all. A primary clock would lose the way from the oscillator.
+    switched = _driver("adc_clk")
+    yield f"create_generated_clock -name adc_clk -divide_by 1 -source {_driver('fastest')} {switched}"
     yield (
         f"create_generated_clock -name adc_pin -divide_by 1 {'-invert ' * inverted}"
-        "-source [get_pins -of_objects [get_nets {adc_clk}] -filter {{DIRECTION == OUT}}] "
-        "[get_ports radar_clk]"
+        f"-source {switched} [get_ports radar_clk]"
     )
     data = _ports("radar_data[*]")
     for bound, delay_ns, wiring_ns in zip(("min", "max"), adc.output_delay_ns, WIRING_NS, strict=True):
@@ -99,7 +112,7 @@ class ConstrainedVivado(XilinxVivadoToolchain):
         self.nets: dict[str, Signal] = {}
 
     def constrain(self, crg: Crg, adc: AdcPreset, inverted: bool) -> None:
-        self.nets = {"sys_clk": crg.cd_sys.clk, "adc_clk": crg.cd_adc.clk}
+        self.nets = {"sys_clk": crg.cd_sys.clk, "adc_clk": crg.cd_adc.clk, "fastest": crg.sample_clocks[-1]}
         adc_period_ns = float(10**9 / crg.sample_rates[-1])
         periods_ns = {"adc_clk": adc_period_ns, "eth_rx_clk": MII_PERIOD_NS, "eth_tx_clk": MII_PERIOD_NS}
         periods_ns = {f"[get_clocks {name}]": period for name, period in periods_ns.items()}
@@ -109,6 +122,7 @@ class ConstrainedVivado(XilinxVivadoToolchain):
         for net in self.nets.values():
             net.attr.add("keep")
         self.commands = [
+            *_switch_sites(crg.mux.switches if isinstance(crg.mux, BufferMux) else ()),
             *_adc_interface(adc, adc_period_ns, inverted),
             *_mii_and_slow_pins(),
             *_crossings(periods_ns),

@@ -77,6 +77,24 @@ def test_the_sampling_clocks_go_from_the_plls_straight_into_a_chain_of_switches(
     assert len({net, *clocks} & from_plls) == 5
 
 
+def test_the_switches_are_placed_side_by_side_in_the_chain_s_order(read):
+    sites = {name: int(y) for y, name in re.findall(r"LOC BUFGCTRL_X0Y(\d+) \[get_cells (\w+)", read(".xdc"))}
+    names = re.findall(r"^BUFGCTRL #.*?^\) (\w+) \(", read(".v"), re.MULTILINE | re.DOTALL)
+    switches = dict(zip(names, instances(read(".v"), "BUFGCTRL"), strict=True))
+    site_of = {switch["O"]: sites[name] for name, switch in switches.items()}
+    steps = [site_of[each["O"]] - site_of[each["I0"]] for each in switches.values() if each["I0"] in site_of]
+    assert steps == [1, 1, 1] and 16 <= min(sites.values()) <= max(sites.values()) <= 31
+
+
+def test_every_synchroniser_is_kept_out_of_shift_registers(read):
+    first_stages = re.findall(r'mr_ff = "true".*\*\)\n(.*)', read(".v"))
+    assert len(first_stages) > 20 and set(first_stages) == {'(* keep = "true" *)'}
+
+
+def test_it_boots_from_a_flash_that_has_no_quad_mode(read):
+    assert re.findall(r"SPI_BUSWIDTH (\d)|-interface spix(\d)", read(".tcl")) == [("1", ""), ("", "1")]
+
+
 def test_every_port_has_a_pin_of_its_own(read):
     placed = re.findall(r"set_property LOC (\w+) \[get_ports \{(.*)\}\]", read(".xdc"))
     assert sorted(port for _, port in placed) == sorted(ports(read(".v")))
@@ -100,7 +118,9 @@ def test_every_clock_is_defined_before_its_crossings_are_bounded(read):
         assert set(re.findall(r"(?:get_clocks|-clock) (\w+)", line)) <= defined
         defined |= set(re.findall(r"_clock -name (\w+)", line))
     assert defined == {"clk100", "adc_clk", "adc_pin", "eth_rx_clk", "eth_tx_clk"}
-    assert "create_clock -name adc_clk -period 6.667 " in xdc
+    assert all("[get_ports" in line or "clk100]" in line for line in re.findall("create_clock .*", xdc))
+    fastest = re.search(r"-name adc_clk -divide_by 1 -source .*?get_nets (\w+)", xdc)[1]
+    assert instances(verilog, "BUFGCTRL")[-1]["I1"] == fastest
     for net in set(re.findall(r"get_nets (\w+)", xdc)):
         assert re.search(rf'dont_touch = "true" \*\)\s*wire +{net};', verilog), net
     # To and from the system clock: the ADC's, two of the PHY, and five rates.
