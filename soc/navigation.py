@@ -11,6 +11,7 @@ from literadar.cores.common.delay import delayed
 from literadar.cores.navigation.heading import ShipHeading
 from literadar.cores.navigation.pulse import EdgeStamp
 from literadar.cores.navigation.receiver import StampedReceiver
+from literadar.cores.navigation.relay import Relay
 from literadar.cores.navigation.trim import Trim
 from literadar.cores.pipeline import RadarPipeline
 
@@ -22,6 +23,7 @@ class Navigation(LiteXModule):
     """Stamp what comes on `pads.nmea` and `pads.pps`, and steer the pipeline's heading and time of day.
 
     cycles : in; the count that the firmware tells the time by
+    relay  : its `source` has the sentences that the firmware passes on, for the UDP port in `relay_port`
 
     Either pin may be missing. The firmware reads the sentences. If it stops, the clock keeps its rate, and
     stabilised video is withheld once the last heading's lease has run out.
@@ -33,6 +35,7 @@ class Navigation(LiteXModule):
         self._add_heading(pipeline, clk_freq)
         self._add_trim(pipeline.time, clk_freq)
         self._add_reading(pipeline.time, cycles)
+        self._add_relay()
 
     def _add_receiver(self, pin: Signal, clk_freq: int, cycles: Signal) -> None:
         self.bit_cycles = CSRStorage(
@@ -131,4 +134,26 @@ class Navigation(LiteXModule):
                 self.clock_owed.status.eq(self.trim.owed),
             ),
             If(delayed(self, self.clock_read.re), self.clock_ticks.status.eq(time.ticks)),
+        ]
+
+    def _add_relay(self) -> None:
+        self.relay = relay = Relay()
+        self.relay_port = CSRStorage(16, description="The UDP port that sentences are passed on to.")
+        self.relay_char = CSRStorage(
+            description="Write to add a character to the next datagram.",
+            fields=[CSRField("data", 8), CSRField("last", description="Send it. It needs 9 bytes or more.")],
+        )
+        self.relay_state = CSRStatus(
+            description="The datagram that is being collected.",
+            fields=[
+                CSRField("length", len(relay.length), description="Its characters."),
+                CSRField("busy", description="It is complete, and has not left yet."),
+            ],
+        )
+        self.comb += [
+            relay.char.eq(self.relay_char.fields.data),
+            relay.last.eq(self.relay_char.fields.last),
+            relay.write.eq(self.relay_char.re),
+            self.relay_state.fields.length.eq(relay.length),
+            self.relay_state.fields.busy.eq(relay.busy),
         ]

@@ -6,7 +6,8 @@ from typing import Any
 
 from litex.soc.cores.spi import SPIMaster
 from litex.soc.integration.soc_core import SoCCore
-from migen import Cat, If, Signal
+from litex.soc.interconnect import packet
+from migen import Cat, If, Mux, Signal
 from migen.fhdl.structure import _Value
 
 from literadar.cores.buffer.core import BUFFER_CELLS
@@ -81,6 +82,7 @@ class RadarSoC(SoCCore):
         self.radar = RadarRegisters(radar, network, gigabit)
         self.flash = SPIMaster(flash_pads, 8, SYS_CLK_FREQ, SYS_CLK_FREQ / 4)
         self.nav = Navigation(nav_pads, radar, SYS_CLK_FREQ, cycles=self.radar.cycle_count)
+        self.arbiter = packet.Arbiter([radar.source, self.nav.relay.source], network.sink)
         self.watchdog = Watchdog(SYS_CLK_FREQ)
         self.counters = radar.counters | {
             "cycles": self.radar.cycle_count,
@@ -90,9 +92,8 @@ class RadarSoC(SoCCore):
         configured = Signal()
         self.sync += If(radar.commit.configured, configured.eq(1))
         self.comb += [
-            radar.source.connect(network.sink),
             network.unnamed.eq(~configured),
-            network.port.eq(radar.port),
+            network.port.eq(Mux(self.arbiter.grant, self.nav.relay_port.storage, radar.port)),
             radar.reachable.eq(network.reachable),
             radar.resolving.eq(network.resolving),
             radar.link_idle.eq(network.idle),
