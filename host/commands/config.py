@@ -52,7 +52,7 @@ def _connection_options(command: Callable[..., Any]) -> Callable[..., Any]:
         show_default=True,
         expose_value=False,
         callback=_remember,
-        help="Seconds to wait for each reply.",
+        help="Seconds to wait for each reply, and for another program to close the port.",
     )
     return device(timeout(command))
 

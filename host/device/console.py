@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import serial
-from click import ClickException
 
+from literadar.host.errors import UserError
 from literadar.host.terminal import printable
 
 BAUD = 115_200
@@ -20,19 +20,20 @@ _UART_FIFO = 16  # The device has no flow control, so no more than this is sent 
 _POLL_S = 0.05
 _FIRST_KNOCK_S = 0.25
 _LAST_KNOCK_S = 4
-_TURN_S = 3  # How long to wait for another program, such as the display's set-up panel, to close the port.
 _AUTOSET_S = 300  # The device gives up by itself after 24 turns.
 _START = re.compile(rb"^LiteRadar \S[^\r\n]*\r?\n(.*?)^literadar> ", re.MULTILINE | re.DOTALL)
 _LAST_LINE = re.compile(rb"^(ok|error: [^\r\n]*)\r?\n", re.MULTILINE)
 _SETTING = re.compile(r"(\w+) = ?(.*)")
 _UNASKED = ("alarm: ", "cleared: ")
 
+OnRead = Callable[[bytes], None]
 
-class Refusal(ClickException):
+
+class Refusal(UserError):
     """The device answered with an error, or would have."""
 
 
-class NoAnswer(ClickException):
+class NoAnswer(UserError):
     """The device fell silent, or restarted."""
 
 
@@ -52,11 +53,13 @@ class Reply:
 class Console:
     """A line is entered only once its echo is right, so a byte lost on the wire cannot set a wrong value.
 
+    on_read   : is given what each read of the port brought, be it nothing. It may raise to end the wait
     restarted : whether the device was seen to start while it was being talked to
     """
 
-    def __init__(self, port: serial.SerialBase, timeout_s: float) -> None:
+    def __init__(self, port: serial.SerialBase, timeout_s: float, on_read: OnRead | None = None) -> None:
         self.restarted = False
+        self._on_read = on_read
         self._port = port
         self._timeout_s = timeout_s
         self._received = b""
@@ -125,7 +128,7 @@ class Console:
         try:
             yield
         except BaseException:
-            with contextlib.suppress(ClickException, OSError):
+            with contextlib.suppress(UserError, OSError):
                 self.reset()
             raise
 
@@ -154,11 +157,20 @@ class Console:
                 self._notice_restart()
                 if time.monotonic() > deadline:
                     raise self._silence(what)
-                self._received += self._port.read(max(1, self._port.in_waiting))
+                self._read()
         except (NoAnswer, KeyboardInterrupt):
             with contextlib.suppress(OSError):
                 self._port.write(_CANCEL)
             raise
+
+    def _read(self) -> None:
+        try:
+            data = self._port.read(max(1, self._port.in_waiting))
+        except OSError as error:  # pyserial wraps those of a read, but not those of `in_waiting`.
+            raise serial.SerialException from error
+        self._received += data
+        if self._on_read:
+            self._on_read(data)
 
     def _silence(self, what: str) -> NoAnswer:
         return NoAnswer(
@@ -181,19 +193,22 @@ def _pieces(line: str) -> Iterator[bytes]:
 
 
 @contextlib.contextmanager
-def connect(device: str, timeout_s: float) -> Iterator[Console]:
+def connect(device: str, timeout_s: float, on_read: OnRead | None = None) -> Iterator[Console]:
     with open_port(device, timeout_s) as port:
         try:
             port.reset_input_buffer()
-            console = Console(port, timeout_s)
+            console = Console(port, timeout_s, on_read)
             console.reset()
             yield console
-        except serial.SerialException as error:
-            raise ClickException(f"lost {device}: {error}") from None
+        except serial.SerialTimeoutException:
+            raise UserError(f"lost {device}: it took nothing that was sent for {timeout_s:g} s") from None
+        except serial.SerialException:
+            raise UserError(f"lost {device}: it was unplugged, or closed at its other end") from None
 
 
 def open_port(device: str, timeout_s: float) -> serial.SerialBase:
-    deadline = time.monotonic() + min(timeout_s, _TURN_S)
+    """If another program has the port, such as the display's set-up panel, wait for up to `timeout_s`."""
+    deadline = time.monotonic() + timeout_s
     while True:
         try:
             port = serial.serial_for_url(
@@ -202,8 +217,10 @@ def open_port(device: str, timeout_s: float) -> serial.SerialBase:
             _keep_dtr(port)
             return port
         except (serial.SerialException, ValueError) as error:
-            if not isinstance(error.__context__, BlockingIOError) or time.monotonic() > deadline:
-                raise ClickException(f"cannot open {device}: {_cause(error)}") from None
+            if not isinstance(error.__context__, BlockingIOError):
+                raise UserError(f"cannot open {device}: {_cause(error)}") from None
+            if time.monotonic() > deadline:
+                raise UserError(f"cannot open {device}: another program has it open") from None
         time.sleep(_POLL_S)
 
 
@@ -221,8 +238,6 @@ def _keep_dtr(port: serial.SerialBase) -> None:
 def _cause(error: Exception) -> str:
     """pyserial wraps the system's error in a message that says everything twice."""
     cause = error.__context__
-    if isinstance(cause, BlockingIOError):
-        return "another program has it open"
     if isinstance(cause, PermissionError):
         return "permission denied; on Linux, join the group dialout"
     if isinstance(cause, OSError) and cause.errno and cause.errno > 0:

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Self
 
-from click import ClickException
 from litex.tools.remote.comm_udp import CommUDP
 from litex.tools.remote.etherbone import EtherbonePacket, EtherboneReads, EtherboneRecord
+
+from literadar.host.errors import UserError
 
 _MOST_READS = 15  # With the address for the reply, they fill the SoC's buffer.
 _WORD_BYTES = 4
@@ -25,9 +26,7 @@ class Etherbone(CommUDP):
         try:
             self.open(probe=False)
         except OSError as error:
-            raise ClickException(
-                f"UDP port {self.port}: {error.strerror}; is litex_server running?"
-            ) from None
+            raise UserError(f"UDP port {self.port}: {error.strerror}; is litex_server running?") from None
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -53,9 +52,9 @@ class Etherbone(CommUDP):
             reply = EtherbonePacket(self.addr_width, self.socket.recv(8192))
         except TimeoutError:
             cause = "is it there, and built with Etherbone?"
-            raise ClickException(f"{self.server} did not reply within {self.timeout:g} s; {cause}") from None
+            raise UserError(f"{self.server} did not reply within {self.timeout:g} s; {cause}") from None
         reply.decode()
         writes = reply.records[0].writes
         if writes.base_addr != self.read_counter:
-            raise ClickException(f"{self.server} replied to another request; is a second program using it?")
+            raise UserError(f"{self.server} replied to another request; is a second program using it?")
         return list(writes.get_datas())

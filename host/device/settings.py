@@ -3,9 +3,8 @@
 import difflib
 from collections.abc import Collection, Mapping
 
-from click import ClickException
-
 from literadar.host.device.console import Console, Refusal, Reply
+from literadar.host.errors import UserError
 from literadar.host.terminal import printable
 from literadar.soc.setting_kinds import Codes, Rate
 from literadar.soc.settings import SETTINGS, SHORTHANDS
@@ -19,7 +18,7 @@ def known_key(spelled: str, known: Collection[str] = KEYS, where: str = "") -> s
     if key not in known:
         close = difflib.get_close_matches(key, known, n=1)
         advice = f"did you mean {close[0]}?" if close else "`literadar config get` lists them"
-        raise ClickException(f"{where}there is no setting '{printable(key)}'; {advice}")
+        raise UserError(f"{where}there is no setting '{printable(key)}'; {advice}")
     return key
 
 
