@@ -1,11 +1,10 @@
 // Ties the display together: asks the server for news, and draws when something has changed.
 
-import { element, on, pause, remember, requestJson, setText } from "./page.js";
+import { element, on, pause, remember, setText } from "./page.js";
 import { drawAScope } from "./panels/ascope.js";
 import { Banner } from "./panels/banner.js";
 import { Guard } from "./panels/guard.js";
 import { Marks } from "./panels/marks.js";
-import { Setup } from "./panels/setup.js";
 import { chooseSource, hasSent, showSignal, stateOf } from "./panels/signal.js";
 import { Targets } from "./panels/targets.js";
 import { echoWithin } from "./scope/echoes.js";
@@ -13,6 +12,10 @@ import { watchGestures } from "./scope/gestures.js";
 import { Polar } from "./scope/polar.js";
 import { Scope } from "./scope/scope.js";
 import { Viewport } from "./scope/viewport.js";
+import { requestJson } from "./server.js";
+import { Alignment } from "./setup/alignment.js";
+import { Device } from "./setup/device.js";
+import { SetupPanel } from "./setup/panel.js";
 import { UNITS, degreesSign, formatBearing } from "./units.js";
 
 const SWEEP_MS = 40;
@@ -35,7 +38,9 @@ const scope = new Scope(viewport, polar, redraw);
 const marks = new Marks(viewport, redraw);
 const guard = new Guard(viewport, redraw);
 const targets = new Targets(viewport, redraw);
-const setup = new Setup(viewport, polar, redraw);
+const device = new Device();
+const alignment = new Alignment(device, viewport, polar);
+const setup = new SetupPanel(device, () => alignment.drop());
 const banner = new Banner();
 
 const hasVideo = () => polar.bins > 0 && !state.plotsOnly;
@@ -54,13 +59,13 @@ function draw() {
     guard.draw(pen, guardEntered);
     marks.draw(pen, scope.isTrue);
     targets.draw(pen);
-    setup.draw(pen, scope.isTrue);
+    alignment.draw(pen, scope.isTrue);
   });
   for (const sign of document.querySelectorAll(".degrees")) setText(sign, degreesSign(scope.isTrue));
   guard.explain(source?.plotting);
 
   const bearing = heldBearing ?? polar.bearing;
-  drawAScope(element("ascope"), video ? polar : null, viewport, bearing, setup.adcOf(source));
+  drawAScope(element("ascope"), video ? polar : null, viewport, bearing, device.adcOf(source?.radar));
   setText("ascope-bearing", video ? formatBearing(bearing, scope.isTrue) : "");
   element("follow").hidden = heldBearing === null;
   drawingMs = performance.now() - started;
@@ -102,9 +107,13 @@ async function askStatus() {
     targets.forgetPast();
     viewport.reachM = 0;
   }
-  if (status.device) setup.start();
-  setup.wantsHeading = source?.reference === "true" && scene.heading === null;
-  scope.orient(source?.reference, scene.heading ?? setup.headingOf(source));
+  if (status.device && element("show-setup").hidden) device.watch();
+  element("show-setup").hidden = !status.device;
+  device.trouble = status.device_trouble ?? null;
+  setText("device-trouble", device.trouble ?? "", true);
+  setup.showConnection();
+  device.eager = setup.open || (source?.reference === "true" && scene.heading === null);
+  scope.orient(source?.reference, scene.heading ?? device.headingOf(source?.radar));
   sweep = scene.sweep;
   targets.take(scene, polar.seconds, scope.trailS);
   showSignal(status, source);
@@ -147,7 +156,8 @@ function click(point) {
   const place = viewport.toPolar(point);
   if (guard.drawing) return guard.click(place);
   const live = hasVideo() && !state.stale && state.state !== "Ended";
-  heldBearing = ((setup.open && setup.pickAt(place, live ? source : null)) || place).bearing;
+  if (setup.open) alignment.pickAt(place, live ? source.radar : null);
+  heldBearing = (alignment.picked ?? place).bearing;
   marks.place(place);
   targets.chooseAt(point);
 }
@@ -194,4 +204,5 @@ on("follow", "click", () => {
   redraw();
 });
 setUnit();
+viewport.restore();
 poll();

@@ -31,10 +31,13 @@ export const degreesSign = (isTrue) => (isTrue ? "° T" : "° R");
 
 export const formatBearing = (degrees, isTrue) => bearingFigure(degrees) + degreesSign(isTrue);
 
-/** The metres in "1.25", "1,25", "850 m" or "2 km", or NaN. A bare number is in `unit`. */
+/** The `metres` in "1.25", "1,25", "4,281 m" or "2 km", or else its `fault`. A bare number is in `unit`. */
 export function parseRange(text, unit) {
-  const [, figure, name] = text.trim().toLowerCase().match(/^(\d+\.?\d*|\.\d+|\d+,\d\d?)\s*(m|km|nm)?$/) ?? [];
-  return Number(figure?.replace(",", ".")) * (name === "m" ? 1 : (UNITS[name] ?? unit).metres);
+  const [, figure = "", name] = text.trim().toLowerCase().match(/^([\d.,]+)\s*(m|km|nm)?$/) ?? [];
+  const grouped = /^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(figure);
+  if (grouped && name !== "m") return { fault: `The comma in ${figure} may mark thousands or decimals. Use a point, or add m.` };
+  const metres = Number(grouped ? figure.replaceAll(",", "") : figure.replace(",", ".")) * (name === "m" ? 1 : (UNITS[name] ?? unit).metres);
+  return metres > 0 ? { metres } : { fault: "Write the range as 1.25, 1.25 NM, 2.3 km or 850 m." };
 }
 
 /** Metres east and north of the radar, or to starboard and ahead. */

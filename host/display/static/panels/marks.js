@@ -1,14 +1,14 @@
 // The electronic bearing line and the variable range marker.
 
-import { element, on, setText } from "../page.js";
+import { element, keep, on, recall, setText } from "../page.js";
 import { bearingFigure, formatBearing, formatRange, rangeFigure, wrap } from "../units.js";
 
 const GRAB_PIXELS = 10;
 
 export class Marks {
   #viewport;
-  #bearing = 45;
-  #rangeM = null; // Half the range scale, when it is first turned on.
+  #bearing = recall("ebl-bearing", 45);
+  #rangeM = recall("vrm-range", null); // Half the range scale, when it is first turned on.
 
   constructor(viewport, changed) {
     this.#viewport = viewport;
@@ -16,11 +16,13 @@ export class Marks {
       if (Number.isNaN(target.valueAsNumber)) return;
       take(target.valueAsNumber);
       element(mark).checked = true;
+      this.#keep();
       changed();
     });
     typed("ebl-bearing", "ebl", (degrees) => (this.#bearing = wrap(degrees)));
     typed("vrm-range", "vrm", (range) => (this.#rangeM = Math.max(0, range) * viewport.unit.metres));
     for (const id of ["ebl", "vrm"]) {
+      element(id).checked = recall(id, false);
       on(id, "change", () => {
         if (element("vrm").checked) this.#rangeM ??= viewport.rangeM / 2;
         this.fillIn();
@@ -49,7 +51,14 @@ export class Marks {
     return ebl || vrm ? (next) => this.place(next, ebl, vrm) : null;
   }
 
+  #keep() {
+    keep("ebl-bearing", this.#bearing);
+    keep("vrm-range", this.#rangeM);
+    for (const id of ["ebl", "vrm"]) keep(id, element(id).checked);
+  }
+
   fillIn() {
+    this.#keep();
     element("ebl-bearing").value = element("ebl").checked ? bearingFigure(this.#bearing) : "";
     element("vrm-range").value = element("vrm").checked ? rangeFigure(this.#rangeM, this.#viewport.unit) : "";
   }

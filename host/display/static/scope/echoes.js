@@ -7,6 +7,10 @@ import { MAX_BINS, ROWS, rowOf } from "./polar.js";
 const WIDEST_DEGREES = 20;
 const LONGEST_M = 600;
 
+const SECTORS = 16; // Of the ring that an echo is compared with.
+const BAND_BINS = 10; // Either side of the echo.
+const BRIGHT = 128;
+
 /**
  * The middle of the echo at a place, or of the one within `slackM` of it, weighted by strength as a plot is.
  * On land it is the place itself, and where nothing stands out, null.
@@ -14,7 +18,7 @@ const LONGEST_M = 600;
 export function echoNear(polar, place, slackM) {
   const top = strongestNear(polar, place, slackM);
   const floor = polar.row(top.row).toSorted()[polar.bins >> 1] ?? 0;
-  if (top.level < Math.min(polar.echoLevel, 1.5 * floor + 16)) return null;
+  if (!standsOut(polar, top)) return null;
 
   const least = Math.min(top.level, (top.level + floor) / 2);
   const found = new Set([top.row * MAX_BINS + top.bin]);
@@ -31,6 +35,19 @@ export function echoNear(polar, place, slackM) {
     }
   }
   return { bearing: wrap(((rows / weight + 0.5) * 360) / ROWS), rangeM: (bins / weight + 0.5) * polar.binM };
+}
+
+/** Noise has peaks too. An echo stands well above those of the quieter water at its range, and above its neighbours. */
+function standsOut(polar, { level, row, bin }) {
+  const rows = ROWS / SECTORS;
+  const sectors = Array.from({ length: SECTORS }, (_, sector) => {
+    const band = (_, line) => [...polar.row(row + (sector - 0.5) * rows + line).subarray(Math.max(0, bin - BAND_BINS), bin + BAND_BINS)];
+    const levels = Uint8Array.from(Array.from({ length: rows }, band).flat()).sort();
+    return { usual: levels[levels.length >> 1] ?? 0, peak: levels.at(-1) ?? 0 };
+  });
+  const quiet = sectors.toSorted((a, b) => a.peak - b.peak)[SECTORS / 4];
+  const aboveNoise = Math.min(255, quiet.usual + 1.6 * (quiet.peak - quiet.usual) + 12);
+  return level >= Math.max(aboveNoise, Math.min(BRIGHT, 4 * sectors[0].usual + 16));
 }
 
 /** Rows are counted from a turn before, so that none near north is negative. */

@@ -1,6 +1,6 @@
 // The browser's copy of one radar's polar picture, kept up by asking the server what has changed.
 
-import { request } from "../page.js";
+import { request } from "../server.js";
 import { wrap } from "../units.js";
 
 export const ROWS = 2048;

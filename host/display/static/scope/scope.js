@@ -1,6 +1,7 @@
 // The round picture and the controls at its corners: the range scale, the orientation and the look.
 
-import { element, isPressed, keep, on, recall, remember, requestJson, setPressed, setText } from "../page.js";
+import { element, isPressed, keep, on, recall, remember, setPressed, setText } from "../page.js";
+import { requestJson } from "../server.js";
 import { formatBearing, formatRange, plain } from "../units.js";
 import { drawBearingScale, drawHoles, drawOwnShip, drawRings, drawSweep } from "./graticule.js";
 import { Pen } from "./pen.js";
@@ -41,6 +42,7 @@ export class Scope {
 
     const act = (id, event, action) => on(id, event, ({ target }) => {
       action(target);
+      viewport.keep();
       changed();
     });
     act("zoom-in", "click", () => viewport.step(-1));
@@ -84,6 +86,7 @@ export class Scope {
   }
 
   moved() {
+    this.#viewport.keep();
     this.#pixels = PIXELS.moving;
     this.#changed();
     clearTimeout(this.#restTimer);

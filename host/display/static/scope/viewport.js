@@ -1,5 +1,6 @@
 // Which part of the world is on the screen: the range scale, what is up, and where the radar lies.
 
+import { keep, recall } from "../page.js";
 import { UNITS, toPlane, toPolar, wrap } from "../units.js";
 
 // Each range scale and the distance between its rings, in the unit in use.
@@ -22,6 +23,17 @@ export class Viewport {
   #fitted = true; // Until the user chooses a scale, it follows the radar's reach.
   #right = 0; // From the screen's centre to the radar, in metres.
   #down = 0;
+
+  /** Go back to the scale that the user chose on an earlier visit. */
+  restore() {
+    const scale = recall("scale", null);
+    if (SCALES[scale]) [this.scale, this.#fitted] = [scale, false];
+  }
+
+  /** Keep the scale for the next visit, if the user has chosen it. */
+  keep() {
+    keep("scale", this.#fitted ? null : this.scale);
+  }
 
   get radius() {
     return Math.max(1, Math.min(this.width, this.height) / 2 - MARGIN);
