@@ -6,6 +6,7 @@ python -m tests.released.survey > tests/released/COMMIT/interface.json
 import ast
 import dataclasses
 import enum
+import functools
 import importlib
 import inspect
 import json
@@ -73,6 +74,7 @@ def flags(command=main, path="literadar"):
     return found
 
 
+@functools.cache
 def board_flags():
     return {
         board: sorted(set(re.findall(r"--\w[\w-]*\w", run_target(board, "--help").stdout)))
@@ -80,6 +82,7 @@ def board_flags():
     }
 
 
+@functools.cache
 def console():
     with Board() as board:
         listing = board.require("help").text.split("Settings:")[0]

@@ -10,10 +10,11 @@ import pytest
 from literadar.sim.world.flash import Flash
 from tests.firmware.standin import Board, console_on_pty
 from tests.host.running import SERVE, address_of, get, run, started, status_when
-from tests.released import survey
+from tests.released import answers, survey
 from tests.system.launch import read_capture, simulate
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+TRACKING = [release for release in RELEASES if (release / "answers.json").exists()]
 FIRST_SLOT = 0x400000
 
 
@@ -107,6 +108,20 @@ def test_the_page_s_routes(release):
     assert len(body) - 4 - length == len(header["rows"]) * header["bins"] > 0
 
 
+@pytest.mark.parametrize("release", TRACKING, ids=lambda path: path.name)
+def test_the_keys_of_the_routes_and_of_track(release):
+    was, now = json.loads((release / "answers.json").read_text()), answers.answers(release)
+    assert [(name, key) for name, keys in was.items() for key in keys if key not in now[name]] == []
+
+
+@pytest.mark.parametrize("release", TRACKING, ids=lambda path: path.name)
+def test_a_zones_file(release):
+    """Of the scene's two ships, one is in the guard zone at 45°, and the other in the excluded area."""
+    tracks = answers.tracks(release)
+    assert {round(track["bearing"]) for track in tracks} == {45}
+    assert {alarm for track in tracks for alarm in track["alarms"]} == {"cpa", "Fairway"}
+
+
 def saved_values(release):
     return json.loads((release / "settings.json").read_text()).items()
 
@@ -131,8 +146,10 @@ def contents(messages):
 
 
 def test_a_scene(release, tmp_path):
-    messages = simulate(tmp_path / "now.pcap", "--scene", release / "scene.npz", "--turns", 1)
-    assert np.array_equal([m.cells for m in messages], np.load(release / "scene.npz")["video"])
+    video = np.load(release / "scene.npz")["video"]
+    turns = len(video) if video.ndim == 3 else 1
+    messages = simulate(tmp_path / "now.pcap", "--scene", release / "scene.npz", "--turns", turns)
+    assert np.array_equal([m.cells for m in messages], video.reshape(-1, video.shape[-1]))
     assert contents(messages) == contents(read_capture(release / "scene.pcap"))
 
 
