@@ -25,6 +25,21 @@ class Bearings(StrEnum):
     UNKNOWN = "unknown"  # Worked with as true, which is ASTERIX's convention, but never labelled so.
 
 
+class Motion(StrEnum):
+    UNKNOWN = "unknown"
+    MOVING = "moving"
+    FIXED = "fixed"  # A buoy, or a ship at anchor. Its speed is 0.
+
+
+class Trust(StrEnum):
+    """How far own ship's heading or position is known."""
+
+    NONE = "none"  # It has never come.
+    KNOWN = "known"
+    DOUBTED = "doubted"  # It is in use, but has lately jumped, or another instrument disagrees.
+    LOST = "lost"
+
+
 def bearings_in(summary: str) -> Bearings:
     """What the text of a LiteRadar's CAT 240 summary says of its bearings."""
     if "bearings from true north" in summary:
@@ -57,10 +72,18 @@ class TrackState:
     plot_range_m: float  # With `plot_bearing`, where its plot was, if `misses` is 0.
     plot_bearing: float
     alarms: tuple[str, ...] = ()  # `CPA_ALARM`, and the names of the guard zones that it is in.
+    motion: Motion = Motion.UNKNOWN
+    simulated: bool = False  # Its plots are marked so.
+    under_way: bool = False  # The radar is known to move, or to have moved.
 
     @property
     def over_ground(self) -> bool:
         return self.lat is not None
+
+    @property
+    def from_north(self) -> bool:
+        """Whether its angles may be sent where north is implied, as a fixed site's unknown ones may."""
+        return self.bearings is Bearings.TRUE or (self.bearings is Bearings.UNKNOWN and not self.under_way)
 
 
 @dataclass(slots=True, frozen=True)
@@ -76,6 +99,13 @@ class RadarState:
     course: float | None
     period_s: float | None
     tracks: list[TrackState]
+    heading_trust: Trust = Trust.NONE
+    position_trust: Trust = Trust.NONE
+    heading_doubt: str | None = None  # What was seen, while the heading is doubted or lost.
+    position_doubt: str | None = None
+    under_way: bool = False  # It is known to move, or to have moved.
+    over_ground: bool = False  # Its tracks have places on the chart, and speeds over the ground.
+    why_relative: str | None = None  # What was seen, unless they are over the ground with true bearings.
 
 
 def urgency(state: TrackState) -> tuple[int, float]:
