@@ -127,6 +127,7 @@ class Plot:
     detection: int = PRIMARY  # TYP of I048/020. From 2 to 7, a transponder answered.
     length_m: float | None = None  # Its extent in range, which only the host's detector gives,
     strength: float | None = None  # as it does how far the echo stands out from the clutter round it.
+    persistence: float | None = None  # The share of recent turns in which its place had an echo.
 
 
 @dataclass(slots=True, eq=False)
