@@ -75,6 +75,11 @@ class TrackState:
     motion: Motion = Motion.UNKNOWN
     simulated: bool = False  # Its plots are marked so.
     under_way: bool = False  # The radar is known to move, or to have moved.
+    # The station sets these.
+    utc: float | None = None  # Seconds since 1970, if the date is known.
+    mmsi: int | None = None  # With `name`, of the AIS ship that it is.
+    name: str | None = None
+    sensor: str = "radar"  # Or "ais", or "both".
 
     @property
     def over_ground(self) -> bool:
