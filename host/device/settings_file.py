@@ -1,6 +1,5 @@
 """Settings as a TOML file. Values are held as the console spells them."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -10,17 +9,9 @@ from decimal import Decimal
 from click import ClickException
 
 from literadar.host.terminal import printable
+from literadar.host.text import UNDECODED, decode_text
 
-# UTF-32's marks begin with UTF-16's, so they come first.
-_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _NUMBER = re.compile(r"0|-?[1-9]\d{0,17}|-?(0|[1-9]\d*)\.\d+")
-_UNDECODED = "\N{REPLACEMENT CHARACTER}"
-_DOS_END_OF_FILE = "\x1a"
 _GREATEST_EXPONENT = 20
 
 
@@ -38,7 +29,7 @@ def dumps(
 
 
 def loads(data: bytes, name: str) -> dict[str, str]:
-    text = _decode(data)
+    text = decode_text(data)  # A legacy code page does no harm in a comment, and is refused in a value.
     try:
         table = tomllib.loads(text, parse_float=Decimal)
     except ValueError as error:
@@ -53,15 +44,6 @@ def loads(data: bytes, name: str) -> dict[str, str]:
     if not settings:
         raise ClickException(f"{name} holds no settings")
     return settings
-
-
-def _decode(data: bytes) -> str:
-    """Read what editors save. A legacy code page does no harm in a comment, and is refused in a value."""
-    encoding = next((encoding for mark, encoding in _ENCODINGS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    text = data.decode(encoding or "utf-8-sig", errors="replace")
-    return re.sub(r"\r+\n?", "\n", text).removesuffix(_DOS_END_OF_FILE)
 
 
 def _explain(error: ValueError, text: str) -> str:
@@ -83,7 +65,7 @@ def _console_value(value: object, where: str) -> str:
             return "on" if value else "off"
         case Decimal() if abs(value.adjusted()) <= _GREATEST_EXPONENT:
             return format(value, "f")
-        case str() if _UNDECODED in value:
+        case str() if UNDECODED in value:
             raise ClickException(f"{where} has a character in a legacy code page; save the file as UTF-8")
         case dict():
             raise ClickException(f"{where} is a table; settings stand at the top level, under no [heading]")

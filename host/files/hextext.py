@@ -1,6 +1,5 @@
 """Read blocks that were written down in hex, however the digits are spaced and the text is encoded."""
 
-import codecs
 import io
 import re
 from collections.abc import Iterator
@@ -9,13 +8,8 @@ from typing import BinaryIO, cast
 from literadar.host.asterix.framing import MAX_BLOCK, begins_block, claimed_end, fills, find_block
 from literadar.host.files.lookahead import Lookahead
 from literadar.host.messages import Damage, Datagram, Fault
+from literadar.host.text import UNDECODED, encoding_of
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _LONGEST_LINE = 8 * MAX_BLOCK  # Characters. A longer one is read in pieces.
 _LINES_TRIED = 32
 _COMMENT = re.compile(r"(#|//).*")
@@ -23,17 +17,10 @@ _SPACING = re.compile(r"""0[xX]|\\x|[\s,;:"'\-\x1a\u200b\ufeff]+""")
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 
-def _encoding(head: bytes) -> str:
-    if marked := next((name for mark, name in _MARKS.items() if head.startswith(mark)), None):
-        return marked
-    even, odd = any(head[0:64:2]), any(head[1:64:2])
-    return "utf-8-sig" if even == odd else "utf-16-le" if even else "utf-16-be"
-
-
 def as_text(head: bytes) -> str | None:
     """What a file that begins with `head` says, if it is text."""
-    text = head.decode(_encoding(head), errors="replace")
-    return None if _CONTROL.search(text) or text.count("\ufffd") > len(text) / 4 else text
+    text = head.decode(encoding_of(head), errors="replace")
+    return None if _CONTROL.search(text) or text.count(UNDECODED) > len(text) / 4 else text
 
 
 def _octets(line: str) -> bytes | None:
@@ -58,7 +45,7 @@ def read_hex(source: Lookahead, head: bytes) -> Iterator[Datagram | Damage]:
     """Each line is a datagram, unless the blocks run on from line to line, as `xxd -p` writes them."""
     lines = _first_lines(as_text(head) or "")
     wrapped = 2 * sum(fills(line, 0, len(line)) for line in lines) < len(lines)
-    text = io.TextIOWrapper(cast(BinaryIO, _Unbuffered(source)), _encoding(head), errors="replace")
+    text = io.TextIOWrapper(cast(BinaryIO, _Unbuffered(source)), encoding_of(head), errors="replace")
 
     held, first = b"", 0  # What is yet to be yielded, and the line on which it begins.
     for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):

@@ -1,20 +1,28 @@
 """Areas where no track begins, and areas that raise an alarm."""
 
-import json
 import math
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely.errors import ShapelyError
-from shapely.geometry import shape
 
+from literadar.host.files.geojson import Feature, read_features
 from literadar.host.tracking import geodesy
 from literadar.host.tracking.geodesy import Floats, Position
+from literadar.host.tracking.outlines import boxes, drawable, spans
+
+REACH_M = 100_000.0  # A radar's surroundings, unless its range is given.
+
+_CIRCLE = geodesy.to_plane(np.ones(24), np.linspace(0, 360, 24, endpoint=False))
+_STRAY = 0.25  # Of the reach: how far a radar may move before a zone is cut out for it again.
+_KEPT_CUTS = 8
+_GUARD = re.compile(r"guard([ _-]?zone)?")
+_EXCLUDE = re.compile(r"(excluded?|exclusion)([ _-]?zone)?")
 
 
 @dataclass(frozen=True)
@@ -41,16 +49,30 @@ class Ring:
     def _width(self) -> float:
         return (self.end - self.start) % 360 or 360
 
-    def holds(self, range_m: Floats, bearing: Floats, positions: Floats | None) -> NDArray[np.bool_]:
-        return (
-            (self.near_m <= range_m) & (range_m <= self.far_m) & ((bearing - self.start) % 360 <= self._width)
-        )
+    def holds(
+        self, range_m: Floats, bearing: Floats, positions: Floats | None, margin_m: float = 0.0
+    ) -> NDArray[np.bool_]:
+        """Whether each place is inside, or within `margin_m` of it."""
+        aside = np.degrees(margin_m / np.maximum(range_m, 1e-9))
+        between = (bearing - self.start + aside) % 360 <= self._width + 2 * aside
+        return (self.near_m - margin_m <= range_m) & (range_m <= self.far_m + margin_m) & between
 
-    def outlines(self, radar: Position | None) -> list[Floats]:
+    def outlines(self, radar: Position | None, reach_m: float = REACH_M) -> list[Floats]:
         """Closed lines, as rows of range and bearing."""
         bearings = (self.start + np.linspace(0, self._width, 2 + int(self._width / 2))) % 360
         far, near = (np.stack([np.full_like(bearings, r), bearings], -1) for r in (self.far_m, self.near_m))
         return [far, near] if self._width == 360 else [np.vstack([far, near[::-1], far[:1]])]
+
+
+@dataclass(frozen=True)
+class _Cut:
+    centre: Position
+    reach_m: float
+    rings: tuple[Floats, ...]
+
+    def serves(self, radar: Position, reach_m: float) -> bool:
+        moved_m = float(np.hypot(*geodesy.offsets(self.centre, np.array([radar]))[0]))
+        return self.reach_m / 2 < reach_m <= self.reach_m and moved_m < self.reach_m * _STRAY
 
 
 @dataclass(frozen=True)
@@ -59,35 +81,91 @@ class Area:
 
     polygon: Any
     name: str = "guard"
+    file: str = field(default="", compare=False)  # That it was read from.
+    _cuts: list[_Cut] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         shapely.prepare(self.polygon)
 
-    def holds(self, range_m: Floats, bearing: Floats, positions: Floats | None) -> NDArray[np.bool_]:
+    def holds(
+        self, range_m: Floats, bearing: Floats, positions: Floats | None, margin_m: float = 0.0
+    ) -> NDArray[np.bool_]:
+        """Whether each place is inside, or within `margin_m` of it."""
         if positions is None:
             return np.zeros(len(range_m), bool)
-        return np.asarray(shapely.intersects_xy(self.polygon, positions[:, 1], positions[:, 0]))
+        held = np.asarray(shapely.intersects_xy(self.polygon, positions[:, 1], positions[:, 0]))
+        if margin_m > 0 and len(outside := np.flatnonzero(~held & np.isfinite(positions).all(1))):
+            places = positions[outside]
+            circles = places[:, None, ::-1] + _CIRCLE * spans(places[:, 0], margin_m)[:, None]
+            for moved in (0, -360, 360) if np.abs(circles[..., 0]).max() > 180 else (0,):
+                held[outside] |= shapely.intersects(
+                    self.polygon, shapely.polygons(circles + np.array([moved, 0]))
+                )
+        return held
 
-    def outlines(self, radar: Position | None) -> list[Floats]:
-        """Closed lines, as rows of range and true bearing."""
+    def is_near(self, place: Position, reach_m: float = REACH_M) -> bool:
+        return any(shapely.intersects(self.polygon, box) for box in boxes(place, reach_m).values())
+
+    def rings(self, radar: Position, reach_m: float = REACH_M) -> tuple[Floats, ...]:
+        """Closed lines round all that is within reach, as rows of latitude and longitude.
+
+        They have `outlines.MOST_CORNERS` at most. The very same tuple comes back until the radar has moved
+        by a quarter of the reach, so it need be sent only once. Across 180°, longitudes run on past it.
+        """
+        cut = next((each for each in self._cuts if each.serves(radar, reach_m)), None)
+        if cut is None:
+            cut = _Cut(radar, reach_m, drawable(self.polygon, radar, reach_m * (1.01 + _STRAY)))
+            self._cuts[:] = [cut, *self._cuts[: _KEPT_CUTS - 1]]
+        return cut.rings
+
+    def outlines(self, radar: Position | None, reach_m: float = REACH_M) -> list[Floats]:
+        """The `rings`, as rows of range and true bearing."""
         if radar is None:
             return []
-        rings = shapely.get_rings(shapely.get_parts(self.polygon))
-        corners = (geodesy.offsets(radar, shapely.get_coordinates(ring)[:, ::-1]) for ring in rings)
+        corners = (geodesy.offsets(radar, ring) for ring in self.rings(radar, reach_m))
         return [np.stack(geodesy.to_polar(each), -1) for each in corners]
 
 
 @dataclass(frozen=True)
 class Zones:
+    """`notes` say what in their files was passed over or looks mistaken, and are for the user to see."""
+
     exclude: tuple[Ring | Area, ...] = ()
     guard: tuple[Ring | Area, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __add__(self, other: "Zones") -> "Zones":
-        return Zones(self.exclude + other.exclude, self.guard + other.guard)
+        return Zones(self.exclude + other.exclude, self.guard + other.guard, self.notes + other.notes)
 
     @property
     def need_position(self) -> bool:
         return any(isinstance(zone, Area) for zone in self.exclude + self.guard)
+
+    def misplaced(self, radar: Position, reach_m: float = REACH_M) -> list[str]:
+        """A warning for each file that has no zone near, and for each other zone that would be if swapped.
+
+        The words do not change as the radar moves.
+        """
+        files: dict[str, list[Area]] = {}
+        for zone in self.guard + self.exclude:
+            if isinstance(zone, Area) and not zone.polygon.is_empty:
+                files.setdefault(zone.file, []).append(zone)
+        within = f"within {reach_m / 1000:.0f} km of the radar"
+        swap = "would be with latitude and longitude swapped: GeoJSON gives the longitude first"
+        warnings = []
+        for file, areas in files.items():
+            far = [area for area in areas if not area.is_near(radar, reach_m)]
+            swapped = [area for area in far if abs(radar[1]) <= 90 and area.is_near(radar[::-1], reach_m)]
+            of_file = f" of {file}" * bool(file)
+            if len(far) == len(areas):
+                spot = far[0].polygon.representative_point()
+                seen = f"one lies at latitude {spot.y:.1f}, longitude {spot.x:.1f}"
+                warnings.append(f"no zone{of_file} is {within}; " + (f"one {swap}" if swapped else seen))
+            else:
+                warnings += [
+                    f"the zone '{area.name}'{of_file} is not {within}, and {swap}" for area in swapped
+                ]
+        return warnings
 
 
 def read_zones(path: str | os.PathLike[str]) -> Zones:
@@ -95,46 +173,49 @@ def read_zones(path: str | os.PathLike[str]) -> Zones:
 
     Raises `ValueError`, which names the feature at fault.
     """
-    with open(path, encoding="utf-8-sig") as file:
-        try:
-            document = json.load(file)
-        except (ValueError, RecursionError) as error:
-            raise ValueError(f"this is not JSON: {error}") from None
-    excluded, guards = [], []
-    for number, feature in enumerate(_features(document), 1):
-        try:
-            polygon, properties = _polygon(feature), feature.get("properties") or {}
-            kind = properties.get("zone", "exclude")
-        except (ValueError, ShapelyError) as error:
-            raise ValueError(f"feature {number}: {error}") from None
-        except (AttributeError, LookupError, TypeError):
-            raise ValueError(f"feature {number} is not a GeoJSON feature with a geometry") from None
-        if kind == "guard":
-            guards.append(Area(polygon, str(properties.get("name") or f"feature {number}")))
-        elif kind == "exclude":
-            excluded.append(polygon)
+    file = os.fspath(path)
+    features, datum = read_features(Path(path).read_bytes())
+    excluded, guards, empty, doubtful = [], [], [], []
+    for feature in features:
+        if feature.polygon.is_empty:
+            empty.append(feature)
+        elif _is_guard(feature):
+            name = str(feature.properties.get("name", f"feature {feature.number}")).strip()
+            guards.append(Area(feature.polygon, name, file))
         else:
-            raise ValueError(f"feature {number}: its zone is {kind!r}, and must be 'guard' or 'exclude'")
+            excluded.append(feature.polygon)
+            if "zone" not in feature.properties and _speaks_of_guard(feature):
+                doubtful.append(feature)
     if not excluded and not guards:
-        raise ValueError("it holds no polygon")
-    return Zones((Area(shapely.union_all(excluded), "excluded"),) if excluded else (), tuple(guards))
+        raise ValueError("it holds no polygon" + f": {_numbers(empty)} no inside" * bool(empty))
+    notes = {
+        f"{_numbers(empty)} no inside, and will do nothing": empty,
+        f'{_numbers(doubtful)} the word guard but not "zone": "guard", so no track begins there': doubtful,
+        f"its coordinates are in {datum}, and are taken for WGS 84": datum,
+    }
+    return Zones(
+        exclude=(Area(shapely.union_all(excluded), "excluded", file),) if excluded else (),
+        guard=tuple(guards),
+        notes=tuple(f"{file}: {note}" for note, applies in notes.items() if applies),
+    )
 
 
-def _features(document: Any) -> Iterator[Any]:
-    if not isinstance(document, dict) or "type" not in document:
-        raise ValueError("this is JSON, but not GeoJSON")
-    if document["type"] != "FeatureCollection":
-        yield document if document["type"] == "Feature" else {"geometry": document}
-    elif isinstance(document.get("features"), list):
-        yield from document["features"]
+def _is_guard(feature: Feature) -> bool:
+    kind = feature.properties.get("zone", "exclude")
+    word = str(kind).strip().lower()
+    if not (_GUARD.fullmatch(word) or _EXCLUDE.fullmatch(word)):
+        raise ValueError(f"feature {feature.number}: its zone is {kind!r}, and must be 'guard' or 'exclude'")
+    return bool(_GUARD.fullmatch(word))
 
 
-def _polygon(feature: Any) -> Any:
-    geometry = shape(feature["geometry"])
-    if other := {part.geom_type for part in shapely.get_parts(geometry)} - {"Polygon", "MultiPolygon"}:
-        raise ValueError(f"a {min(other)} has no inside; draw a polygon")
-    if geometry.is_empty:
-        raise ValueError("its polygon has no corners")
-    if not (np.abs(shapely.get_coordinates(geometry)) <= (180, 90)).all():
-        raise ValueError("its coordinates are not longitudes and latitudes in degrees, in that order")
-    return shapely.make_valid(geometry)
+def _speaks_of_guard(feature: Feature) -> bool:
+    return (
+        re.search(r"(?<![a-z])(?<!coast )guard(zone)?(?![a-z])", str(feature.properties).lower()) is not None
+    )
+
+
+def _numbers(features: list[Feature]) -> str:
+    if len(features) == 1:
+        return f"feature {features[0].number} has"
+    first = ", ".join(str(each.number) for each in features[:5])
+    return f"features {first}{' and more' * (len(features) > 5)} have"

@@ -1,0 +1,31 @@
+"""Text files, as editors, shells and instruments save them."""
+
+import codecs
+import re
+
+UNDECODED = "\N{REPLACEMENT CHARACTER}"
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DOS_END_OF_FILE = "\x1a"
+
+
+def encoding_of(head: bytes) -> str:
+    """By the byte-order mark, or without one by where the zeros are."""
+    if marked := next((name for mark, name in _MARKS.items() if head.startswith(mark)), None):
+        return marked
+    even, odd = (2 * head[first:64:2].count(0) > len(head[first:64:2]) for first in (0, 1))
+    return "utf-8-sig" if even == odd else "utf-16-be" if even else "utf-16-le"
+
+
+def decode_text(data: bytes, legacy: str | None = None) -> str:
+    """With plain line ends. What is no Unicode is read in the `legacy` code page, or else is `UNDECODED`."""
+    text = data.decode(encoding_of(data), errors="replace")
+    if legacy and UNDECODED in text and encoding_of(data) == "utf-8-sig":
+        text = data.removeprefix(codecs.BOM_UTF8).decode(legacy, errors="replace")
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE + "\0")
