@@ -65,7 +65,7 @@ def import_(exports: tuple[Path, ...], output: Path | None, adc: str, **flags: A
         raise click.UsageError(f"{output} is an export too; give another --output")
     chosen = {role: flags[role] for role in NAMES if flags[role] is not None}
     inverted = flags["echoes"] and flags["echoes"] == "negative"
-    radar = Radar(read_channels(exports, flags["rate"]), chosen, inverted)
+    radar = Radar(read_channels(exports, flags["rate"], lambda note: say(f"Note: {note}")), chosen, inverted)
     radar.signals(ADCS[adc].format.width).save(output)
 
     settings = radar.settings()

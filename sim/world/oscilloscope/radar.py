@@ -39,7 +39,7 @@ class Radar:
             raise SimulationError(
                 f"the pulses of {self.trigger.channel.name} come at {1 / self.trigger.period_s:.4g} Hz, "
                 "which is no radar's trigger. Name another channel with --trigger or, if the times are not "
-                "in seconds, give --rate"
+                "in seconds, put their unit in their title, as in Time (us), or give --rate"
             )
         self.video = self.trains["video"].channel if "video" in self.trains else None
         if inverted is None and self.video:

@@ -26,8 +26,10 @@ def describe(radar: Radar) -> Iterator[str]:
             yield from (f"  {line}" for line in lines)
         elif role != "bearing_b":
             yield f"{role}: none"
-    for train in radar.unused:
+    for train in filter(len, radar.unused):
         yield f"not used: {train.channel.name}, with {count(len(train), 'pulse')}"
+    if idle := [train.channel.name for train in radar.unused if not len(train)]:
+        yield f"not used: {', '.join(idle)}, with 0 pulses"
 
 
 def doubts(radar: Radar) -> Iterator[str]:

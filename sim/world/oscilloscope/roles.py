@@ -57,9 +57,12 @@ def assign(channels: Sequence[Channel], chosen: Mapping[str, str]) -> Roles:
         roles.give(role, None if name.lower() == NONE else _named(trains, name, role), "as given")
     for role in reversed(NAMES):
         pattern = re.compile(rf"(?<![a-z])({NAMES[role]})(?![a-z])", re.IGNORECASE)
-        matches = [train for train in roles.unused if pattern.search(train.channel.name)]
+        labelled = [train for train in roles.unused if pattern.search(train.channel.label)]
+        matches = labelled or [train for train in roles.unused if pattern.search(train.channel.name)]
         if roles.is_open(role) and len(matches) == 1:
-            roles.give(role, matches[0], "by its name")
+            channel = matches[0].channel
+            by_label = labelled and channel.label != channel.name
+            roles.give(role, matches[0], f"by its name, {channel.label}" if by_label else "by its name")
     _guess_video(roles)
     _guess_heading(roles)
     _guess_second_phase(roles)
@@ -86,6 +89,7 @@ def _named(trains: Sequence[Train], name: str, role: str) -> Train:
 
     for matches in (
         [train for train in trains if short(train.channel.name) == short(name)],
+        [train for train in trains if train.channel.label.lower() == name.lower()],
         [train for train in trains if name in (str(train.channel.path), train.channel.path.name)],
         [train for place, train in enumerate(trains, 1) if name == str(place)],
     ):
