@@ -10,7 +10,7 @@ import tty
 from collections.abc import Callable, Iterator
 
 from literadar.sim.model.simulation import Simulation
-from literadar.sim.world.console import PROMPT
+from literadar.sim.world.console import PROMPT, answers_a_line
 
 _LINE = re.compile(rb"[^\r\n]*(\r\n?|\n)?")
 _CANCEL = b"\x03"
@@ -23,27 +23,35 @@ class Terminal:
 
     Like a person, it waits for the prompt before it types the next line, so that a script piped in loses
     nothing to a `reboot`. A command that takes long is not waited for, so that it can be interrupted.
+    A script's last line is entered even if it has no line end.
     """
 
     def __init__(self, keyboard: int | None, screen: Callable[[bytes], object]) -> None:
         self._keyboard = keyboard
+        self._scripted = keyboard is not None and not os.isatty(keyboard)
         self._screen = screen
         self._untyped = b""
         self._unshown = bytearray()
-        self._tail = b""
-        self._after_return = False
-        self._entered_ns: int | None = None
+        self._since_prompt = bytearray()
+        self._ending = b""  # The last key, if it ended a line and so may be the first half of CR LF or LF CR.
+        self._mid_line = False
+        self._unanswered = 0
+        self._entered_ns = 0
+        self._quiet_from_ns: int | None = None
 
     @property
     def busy(self) -> bool:
         """A line is still to be typed or answered."""
-        return bool(self._untyped) or self._entered_ns is not None
+        return bool(self._untyped or self._unanswered)
 
     def hear(self, printed: bytes) -> None:
         self._unshown += printed
-        self._tail = (self._tail + printed)[-len(PROMPT) - 1 :]
-        if self._tail == b"\n" + PROMPT:
-            self._entered_ns = None
+        self._since_prompt += printed
+        self._quiet_from_ns = None
+        if self._since_prompt.endswith(b"\n" + PROMPT):
+            if answers_a_line(self._since_prompt):
+                self._unanswered = max(self._unanswered - 1, 0)
+            self._since_prompt.clear()
 
     def show(self) -> None:
         if self._unshown:
@@ -53,25 +61,38 @@ class Terminal:
     def type_into(self, simulation: Simulation) -> None:
         if not self._untyped:
             self._read()
-        waiting = self._entered_ns is not None and simulation.uptime_ns < self._entered_ns + _HOLD_NS
+        now_ns = simulation.uptime_ns
+        if self._quiet_from_ns is None:
+            self._quiet_from_ns = now_ns
+        if not self._since_prompt and now_ns > self._quiet_from_ns + _HOLD_NS:
+            self._unanswered = 0  # The console is idle, so a reboot or a long command took the line.
+        waiting = self._unanswered and now_ns < self._entered_ns + _HOLD_NS
         if not self._untyped or (waiting and not self._untyped.startswith(_CANCEL)):
             return
         line = _LINE.match(self._untyped)
         assert line
         self._untyped = self._untyped[line.end() :]
         simulation.type(line[0])
-        if line[1] and not (self._after_return and line[0] == b"\n"):
-            self._entered_ns = simulation.uptime_ns
-        self._after_return = line[1] == b"\r"
+        self._quiet_from_ns = now_ns
+        self._mid_line = not line[1]
+        second_half = self._ending + line[0] in (b"\r\n", b"\n\r") and bool(self._ending)
+        if line[1] and not second_half:
+            self._unanswered += 1
+            self._entered_ns = now_ns
+        self._ending = line[1] if line[1] in (b"\r", b"\n") and not second_half else b""
+        if not self._untyped:
+            self._read()
 
     def _read(self) -> None:
         if self._keyboard is not None and select.select([self._keyboard], [], [], 0)[0]:
             try:
                 self._untyped = os.read(self._keyboard, _MOST_BYTES)
             except OSError:  # As under nohup.
-                self._untyped = b""
+                self._keyboard = None
+                return
             if not self._untyped:
                 self._keyboard = None
+                self._untyped = b"\n" * (self._mid_line and self._scripted)
 
 
 @contextlib.contextmanager

@@ -47,6 +47,15 @@ def find_reply(output: bytes | bytearray) -> Reply | None:
     return Reply([line for line in lines if not line.startswith(PROMPT.decode())])
 
 
+def answers_a_line(output: bytes | bytearray) -> bool:
+    """Whether what was printed from one prompt up to the next is due to a line that was entered.
+
+    An alarm and Ctrl-C each bring a prompt too. An empty line brings nothing else.
+    """
+    echo, *said, _ = plain_lines(output)
+    return bool(_VERDICT.search(output)) or not (said or echo.endswith("^C"))
+
+
 def plain_lines(output: bytes | bytearray) -> list[str]:
     """Lines as a terminal leaves them: what follows a carriage return replaces what came before."""
     text = _ESCAPE.sub("", output.decode("utf-8", "replace"))
