@@ -12,8 +12,8 @@ from literadar.sim.launcher.lapse import TimeLapse
 from literadar.sim.launcher.run import Run
 from literadar.sim.model.build import Variant, build
 from literadar.sim.model.simulation import Simulation
-from literadar.sim.world.harbour import CLEAR_TURNS
-from literadar.sim.world.scenes import load_scene
+from literadar.sim.world.harbour import CELL_M, CLEAR_TURNS, TURN_S
+from literadar.sim.world.scenes import Scene, read_scene
 
 
 @click.command()
@@ -67,28 +67,33 @@ def demo(
     # The web server and the tracker are slow to import.
     from literadar.sim.launcher import tracks
     from literadar.sim.launcher.demo import draw_turn, pace, show_live
+    from literadar.sim.world.transponders import broadcasts
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if panel and not view:
         raise click.UsageError("--panel needs --view")
     if not (turns or view):
         turns = tracks.TURNS if with_tracks else 1
-    needed, land = tracks.SETTINGS * with_tracks, None
+    needed, land, ais = tracks.SETTINGS * with_tracks, None, None
     if with_tracks and scene == "harbour":
         if turns and turns > CLEAR_TURNS:
             raise click.UsageError(f"the harbour's ships have room for {CLEAR_TURNS} turns, not {turns}")
         output_dir.mkdir(parents=True, exist_ok=True)
         needed, land = needed + tracks.HARBOUR_SETTINGS, output_dir / "land.geojson"
-        video = tracks.moving_harbour(turns or CLEAR_TURNS, land)
+        passage = tracks.charted_passage(turns or CLEAR_TURNS, land)
+        played = Scene(passage.video, CELL_M, TURN_S)
+        ais = broadcasts(passage.voyages, tracks.POSITION, len(passage.video) * TURN_S)
     else:
-        video = load_scene(scene, turns)
+        played = read_scene(scene, turns)
     tracking = tracks.tracking(land) if with_tracks else None
 
     with Simulation(build(Variant(), say)) as simulation:
         run = Run(simulation, show_console=False)
-        signals = run.set_up(video, turns, None, [*needed, *settings])
-        run.lapse = TimeLapse(signals) if with_tracks else None
-        rows, cells = video.shape[-2:]
+        signals = run.set_up(played if with_tracks else played.video, turns, None, [*needed, *settings])
+        run.lapse = TimeLapse(signals, played) if with_tracks else None
+        if ais:
+            run.overhear(ais)
+        rows, cells = played.video.shape[-2:]
         say(f"Playing {scene} at the SoC's pins: {rows:,} radials of {cells:,} cells a turn.")
         say(pace(run, signals))
         if view:

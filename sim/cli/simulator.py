@@ -30,7 +30,7 @@ from literadar.sim.model.bench import Trace
 from literadar.sim.model.build import ANALYZER_CSV, CSR_CSV, Variant, build
 from literadar.sim.model.simulation import LINKS_MBPS, Simulation
 from literadar.sim.world.flash import Flash
-from literadar.sim.world.scenes import BUILT_IN, load_scene
+from literadar.sim.world.scenes import BUILT_IN, read_scene
 from literadar.sim.world.signals import load_signals
 from literadar.soc.adcs import ADCS
 
@@ -45,7 +45,9 @@ def _picoseconds(text: str) -> int:
 @scene_option
 @click.option("--turns", type=click.IntRange(1), metavar="N", help="Stop after N turns. Default: run on.")
 @click.option(
-    "--time-lapse", is_flag=True, help="Let the chip's clock count a turn as 2.5 s, so that speeds are true."
+    "--time-lapse",
+    is_flag=True,
+    help="Play the scene at its cell_m, and count a turn as its turn_s, or 2.5 s.",
 )
 @click.option("--signals", type=FILE, help="Play a signals file at the pins, then stop.")
 @click.option("--link", type=click.Choice(LINKS_MBPS), default=1000, show_default=True, help="Mbit/s.")
@@ -108,7 +110,8 @@ def sim(ctx: click.Context, /, **flags: Any) -> None:
                 raise click.UsageError(f"--signals and --{other.replace('_', '-')} cannot be used together")
         source: Any = load_signals(flags["signals"], ADCS[flags["adc"]].format.width)
     else:
-        source = load_scene(flags["scene"], flags["turns"])
+        scene = read_scene(flags["scene"], flags["turns"])
+        source = scene if flags["time_lapse"] else scene.video
     _refuse_overwriting(flags)
     flash = Flash(flags["flash"])
     settings = [f"local_ip {flags['local_ip']}"] * bool(flags["local_ip"]) + list(flags["settings"])
@@ -134,7 +137,7 @@ def sim(ctx: click.Context, /, **flags: Any) -> None:
         run = Run(stack.enter_context(Simulation(built, flags["link"], flash, _trace(flags))), tap)
         signals = run.set_up(source, flags["turns"], flags["profile"], settings)
         if flags["time_lapse"]:
-            run.lapse = TimeLapse(signals)
+            run.lapse = TimeLapse(signals, source)
             run.end_line()
             say(str(run.lapse))
         captures = [stack.enter_context(flags["pcap"].open("wb"))] if flags["pcap"] else []

@@ -2,11 +2,12 @@
 
 import contextlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 import numpy as np
 
+from literadar.host.files.packets import ethernet_headers
 from literadar.host.files.pcap import PcapWriter
 from literadar.host.terminal import count, say
 from literadar.sim.errors import SimulationError
@@ -17,6 +18,7 @@ from literadar.sim.launcher.tap import Tap
 from literadar.sim.launcher.terminal import Terminal
 from literadar.sim.model.simulation import PATIENCE_NS, Simulation
 from literadar.sim.world.ethernet import Frame
+from literadar.sim.world.scenes import Scene
 from literadar.sim.world.signals import Signals
 
 _POLL_NS = 20_000
@@ -24,6 +26,7 @@ _POLL_NS = 20_000
 _EAGER_POLL_NS, _EAGER_NS = 1_000, 100_000
 _MOST_BACKLOG_BYTES = 16_384  # Beyond it, frames wait in the host's own queue, which is bounded.
 _LATE_NS = 1_000
+_AIS_RECEIVER, _NMEA_BROADCAST = ("192.168.1.60", 10110), ("192.168.1.255", 10110)
 
 
 def _lateness_ns(signals: Signals | None) -> np.ndarray:
@@ -44,6 +47,8 @@ class Run:
         self._show_console = show_console
         self._progress = Progress()
         self._writers: list[PcapWriter] = []
+        self._sentences: Iterator[tuple[float, bytes]] = iter(())
+        self._next_sentences: tuple[float, bytes] | None = None
         self._frames = 0
         self._eager_until_ns = 0
         self._mid_line = False
@@ -51,6 +56,10 @@ class Run:
 
     def stop(self) -> None:
         self.stopped = True
+
+    def overhear(self, sentences: Iterator[tuple[float, bytes]]) -> None:
+        """Put an AIS receiver on the network: the captures get each datagram at its second of their time."""
+        self._sentences, self._next_sentences = sentences, next(sentences, None)
 
     def print_console(self, printed: bytes) -> None:
         if self._show_console:
@@ -60,22 +69,37 @@ class Run:
             self._mid_line = not printed.endswith(b"\n")
 
     def set_up(
-        self, source: Signals | np.ndarray, turns: int | None, profile: str | None, settings: Sequence[str]
+        self,
+        source: Signals | Scene | np.ndarray,
+        turns: int | None,
+        profile: str | None,
+        settings: Sequence[str],
     ) -> Signals:
-        """Boot, and type the profile, then what a scene needs, then each `KEY VALUE`. Return what to play."""
+        """Boot, and type the profile, then what a scene needs, then each `KEY VALUE`. Return what to play.
+
+        A `Scene` is played at its true scale, and bare video at a sample a cell.
+        """
         simulation = self._simulation
-        if not isinstance(source, Signals):
-            settings = [*(f"{key} {value}" for key, value in scene_settings(source).items()), *settings]
+        source = Scene(source) if isinstance(source, np.ndarray) else source
         simulation.on_console = self.print_console
         try:
             simulation.boot()
-            for line in [f"profile {profile}"] * (profile is not None) + [f"set {s}" for s in settings]:
-                simulation.require(line)
+            if profile is not None:
+                simulation.require(f"profile {profile}")
+            if isinstance(source, Scene):
+                needed = scene_settings(source.video, source.cell_m, float(simulation.sample_ns))
+                settings = [*(f"{key} {value}" for key, value in needed.items()), *settings]
+            for setting in settings:
+                simulation.require(f"set {setting}")
         except BaseException:
             self.end_line()
             raise
         simulation.on_console = lambda _: None  # Asking for the settings is the simulator's own business.
-        return source if isinstance(source, Signals) else scene_signals(simulation, source, turns)
+        return (
+            scene_signals(simulation, source.video, turns, source.cell_m)
+            if isinstance(source, Scene)
+            else source
+        )
 
     def play(
         self, signals: Signals, terminal: Terminal, captures: Sequence[BinaryIO], microseconds: bool = False
@@ -136,5 +160,12 @@ class Run:
         if self._simulation.signals and frame.time_ns >= 0:
             self._frames += 1
             time_ns = self.lapse.scene_ns(frame.time_ns) if self.lapse else frame.time_ns
-            for writer in self._writers:
-                writer.write(time_ns, frame.data)
+            while self._next_sentences and (due_ns := round(self._next_sentences[0] * 1e9)) <= time_ns:
+                text = self._next_sentences[1]
+                self._capture(due_ns, ethernet_headers(_AIS_RECEIVER, _NMEA_BROADCAST, len(text)) + text)
+                self._next_sentences = next(self._sentences, None)
+            self._capture(time_ns, frame.data)
+
+    def _capture(self, time_ns: int, frame: bytes) -> None:
+        for writer in self._writers:
+            writer.write(time_ns, frame)

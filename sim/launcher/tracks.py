@@ -9,7 +9,7 @@ from literadar.host.recording import read
 from literadar.host.terminal import say
 from literadar.host.tracking import Bearings, Status, TrackState
 from literadar.sim.world.chart import chart
-from literadar.sim.world.harbour import harbour_under_way
+from literadar.sim.world.harbour import Passage, harbour_under_way
 
 TURNS = 12
 ROWS, CELLS = 720, 512  # So few that a dozen turns take under a minute.
@@ -20,11 +20,16 @@ SETTINGS = ["plots on", "position {}, {}".format(*POSITION)]
 HARBOUR_SETTINGS = ["plot_threshold 6400", "plot_min_cells 12", "plot_min_range 450"]
 
 
-def moving_harbour(turns: int, land: Path) -> np.ndarray:
-    """Its video. Its chart is written to `land`."""
+def charted_passage(turns: int, land: Path) -> Passage:
+    """The harbour with its ships under way. Its chart is written to `land`."""
     passage = harbour_under_way(turns, ROWS, CELLS)
     land.write_text(chart(passage.fixed, POSITION))
-    return passage.video
+    return passage
+
+
+def moving_harbour(turns: int, land: Path) -> np.ndarray:
+    """The video of `charted_passage`."""
+    return charted_passage(turns, land).video
 
 
 def tracking(land: Path | None) -> TrackerOptions:

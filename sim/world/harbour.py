@@ -89,6 +89,7 @@ class Voyage:
     north_m: float
     course_deg: float
     speed_kn: float
+    length_m: float = 0
 
     def at(self, time_s: float) -> tuple[float, float]:
         """Its range in metres, and its bearing in degrees."""
@@ -158,7 +159,8 @@ def harbour_under_way(
     for vessel in _FLEET:
         run_m = vessel.speed_kn * _KNOT_M_S * vessel.bearing_deg / 360 * TURN_S
         start = _place(vessel.bearing_deg, vessel.range_km * metres_a_km) - _place(vessel.course_deg, run_m)
-        voyages.append(Voyage(float(start[0]), float(start[1]), vessel.course_deg, vessel.speed_kn))
+        east_m, north_m = map(float, start)
+        voyages.append(Voyage(east_m, north_m, vessel.course_deg, vessel.speed_kn, vessel.length_m))
 
     def moved(vessel: _Vessel, voyage: Voyage, turn: int) -> _Vessel:
         range_m, bearing_deg = voyage.at(voyage.seen_s(turn))

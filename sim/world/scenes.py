@@ -1,6 +1,7 @@
 """Scenes: pictures of one antenna turn, `video[rows, cells]`, or of several, `video[turns, rows, cells]`."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from literadar.host.terminal import say
 from literadar.sim.errors import SimulationError
 from literadar.sim.world.archive import MOST_BYTES, read_arrays, whole_numbers
-from literadar.sim.world.harbour import harbour, harbour_under_way
+from literadar.sim.world.harbour import CELL_M, TURN_S, harbour, harbour_under_way
 
 LEAST_ROWS, MOST_ROWS = 16, 65536  # A row is a bearing pulse.
 MOST_RADIALS = 2**20
@@ -16,6 +17,17 @@ HARBOUR_TURNS = 24  # Then its ships start again.
 
 _SCALE = "the scale is 0 to 255, so multiply a picture of 0 to 1 by 255, and round it"
 _GREY = "if it is a colour picture, make it grey"
+_LIMITS = {"cell_m": (0.01, 1000), "turn_s": (0.1, 60)}
+_NUMBER_BYTES = 1024
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A picture with, if they are known, its cells' true length and its turn's true time."""
+
+    video: np.ndarray
+    cell_m: float | None = None
+    turn_s: float | None = None
 
 
 def rings(rows: int = 512, cells: int = 512) -> np.ndarray:
@@ -28,14 +40,20 @@ BUILT_IN: dict[str, Callable[[], np.ndarray]] = {"harbour": lambda: harbour().vi
 
 
 def load_scene(name: str, turns: int | None = 1) -> np.ndarray:
+    """The video of `read_scene`."""
+    return read_scene(name, turns).video
+
+
+def read_scene(name: str, turns: int | None = 1) -> Scene:
     """A built-in scene by its name, or a scene file. If more `turns` are wanted, the harbour's ships move."""
     if name == "harbour" and turns != 1:
-        return harbour_under_way(min(turns or HARBOUR_TURNS, HARBOUR_TURNS)).video
+        return Scene(harbour_under_way(min(turns or HARBOUR_TURNS, HARBOUR_TURNS)).video, CELL_M, TURN_S)
     if name in BUILT_IN:
-        return BUILT_IN[name]()
+        return Scene(BUILT_IN[name](), CELL_M, TURN_S)
     if not Path(name).exists():
         raise SimulationError(f"scene {name}: no such file, and not one of {', '.join(BUILT_IN)}")
-    with read_arrays(Path(name), "scene", ["video"], {"video": MOST_BYTES}) as arrays:
+    most_bytes = {"video": MOST_BYTES} | dict.fromkeys(_LIMITS, _NUMBER_BYTES)
+    with read_arrays(Path(name), "scene", ["video"], most_bytes) as arrays:
         video = arrays["video"]
         if video.ndim not in (2, 3) or not video.size:
             shapes = "[rows, cells] or [turns, rows, cells]"
@@ -53,4 +71,13 @@ def load_scene(name: str, turns: int | None = 1) -> np.ndarray:
             raise ValueError(f"{error}; {_SCALE}" if fractions else error) from None
         if fractions:
             say(f"Warning: scene file {name}: its strongest echo is 1, which is almost black; {_SCALE}")
-        return np.ascontiguousarray(video, np.uint8)
+        numbers = {key: _number(name, key, arrays[key]) for key in _LIMITS if key in arrays}
+        return Scene(np.ascontiguousarray(video, np.uint8), **numbers)
+
+
+def _number(name: str, key: str, array: np.ndarray) -> float | None:
+    least, most = _LIMITS[key]
+    if array.size == 1 and array.dtype.kind in "iuf" and least <= array.item() <= most:
+        return float(array.item())
+    say(f"Warning: scene file {name}: its {key} is ignored, as it is not one number from {least} to {most}")
+    return None

@@ -17,6 +17,7 @@ from litex import tools
 from litex.soc.integration.builder import builder_args
 from litex.soc.integration.soc_core import soc_core_args
 
+from literadar.host.recording import read
 from literadar.sim.cli import sim
 from literadar.sim.cli.litex_flags import REASONS
 from tests.host.running import LITERADAR, get, run, status_when
@@ -123,6 +124,14 @@ def test_piped_lines_are_all_answered_even_across_a_reboot(scene, ending):
     assert status == 0 and console.endswith("get sic\r\nsic = 77\r\nok\r\nliteradar> \r\n")
 
 
+def test_an_alarm_s_prompt_does_not_end_the_run_before_the_last_line(scene):
+    pulse = np.array([[0, 1000]])
+    np.savez("short.npz", trigger_ns=pulse, bearing_ns=pulse, heading_ns=pulse, video=VIDEO, end_ns=20_000)
+    typed = b"set stabilise on\nset sic 9\nsave"
+    status, console, _ = simulate("--signals", "short.npz", "--flash", "flash", typed=typed)
+    assert status == 0 and "alarm" in console and re.search(r"save\r\n(?s:.*)ok", console)
+
+
 def test_the_flash_file_is_kept_between_runs(scene):
     simulate(*scene, "--turns", 1, "--flash", "flash", "--set", "sic=78", typed=b"save\n")
     simulate(*scene, "--turns", 1, "--flash", "flash", "--pcap", "out")
@@ -173,10 +182,25 @@ def test_in_a_time_lapse_a_turn_takes_two_and_a_half_seconds_from_the_time_that_
     settings = ["--set", "time=23:59:57", "--set", "plots=on", "--set", "plot_threshold=16383"]
     status, _, said = simulate(*scene, "--turns", 3, "--time-lapse", *settings, "--pcap", "out")
     assert status == 0 and "Time-lapse of 15,625 to 1" in said
+    assert "gives no cell_m and no turn_s" in said and "true ones" not in said
     marks = [record for frame in frames("out") if isinstance(record := read_frame(*frame), North)]
     assert np.diff([mark.time_ns for mark in marks]) == pytest.approx([2.5e9] * 2, rel=0.01)
     assert np.diff([mark.time_of_day for mark in marks]) % 86_400 == pytest.approx([2.5] * 2, abs=0.02)
     assert 86_397 <= marks[0].time_of_day < 86_397.2 and marks[2].time_of_day < 2.2
+
+
+def test_a_time_lapse_plays_a_scene_at_its_true_scale(scene):
+    cell_m = 5.0
+    video = np.zeros((16, 40), np.uint8)
+    video[:, 30] = 255
+    np.savez("scene.npz", video=video, cell_m=cell_m, turn_s=1.37)
+    status, _, said = simulate(*scene, "--turns", 2, "--time-lapse", "--pcap", "out")
+    assert status == 0 and "true ones" in said and "Warning" not in said
+    radials = list(read("out"))
+    first, last = (next(m for m in radials if getattr(m, "index", None) == index) for index in (1, 17))
+    assert last.datagram.time_ns - first.datagram.time_ns == pytest.approx(1.37e9, rel=0.01)
+    assert first.ranges_m()[first.cells.argmax()] == pytest.approx(30 * cell_m, abs=cell_m)
+    assert len(first.cells) * first.cell_m == pytest.approx(40 * cell_m, abs=cell_m)
 
 
 def test_a_scene_s_turns_are_played_in_order_and_then_again(scene):
