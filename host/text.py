@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
@@ -24,8 +25,12 @@ def encoding_of(head: bytes) -> str:
 
 
 def decode_text(data: bytes, legacy: str | None = None) -> str:
-    """With plain line ends. What is no Unicode is read in the `legacy` code page, or else is `UNDECODED`."""
+    """With plain line ends and spaces, and accents composed.
+
+    What is no Unicode is read in the `legacy` code page, or else is `UNDECODED`.
+    """
     text = data.decode(encoding_of(data), errors="replace")
     if legacy and UNDECODED in text and encoding_of(data) == "utf-8-sig":
         text = data.removeprefix(codecs.BOM_UTF8).decode(legacy, errors="replace")
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ").replace("\u202f", " ")
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE + "\0")

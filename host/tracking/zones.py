@@ -180,8 +180,8 @@ def read_zones(path: str | os.PathLike[str]) -> Zones:
         if feature.polygon.is_empty:
             empty.append(feature)
         elif _is_guard(feature):
-            name = str(feature.properties.get("name", f"feature {feature.number}")).strip()
-            guards.append(Area(feature.polygon, name, file))
+            name = re.sub(r"[\0-\x20\x7f]+", " ", str(feature.properties.get("name", ""))).strip()
+            guards.append(Area(feature.polygon, name or f"feature {feature.number}", file))
         else:
             excluded.append(feature.polygon)
             if "zone" not in feature.properties and _speaks_of_guard(feature):

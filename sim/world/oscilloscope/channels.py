@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from literadar.host.messages import DAY_S
+from literadar.host.terminal import count
 from literadar.sim.errors import SimulationError
 from literadar.sim.world.oscilloscope.labels import label, preamble, sources
 from literadar.sim.world.oscilloscope.notation import clock, number, word
@@ -243,7 +244,7 @@ def _require_even_rows(table: Table, traces: list[_Column]) -> None:
 
 
 def _times(
-    table: Table, axes: list[_Column], count: int, rate_hz: float | None, notes: list[str]
+    table: Table, axes: list[_Column], rows: int, rate_hz: float | None, notes: list[str]
 ) -> np.ndarray:
     text = preamble(table)
     timed = next((axis for axis in axes if not _is_count(axis)), None)
@@ -253,7 +254,7 @@ def _times(
         if "libsigrok" in text and stated_hz and not timed.scale and not (timed.values % 1).any():
             scale = 1 / 1000 ** math.ceil(math.log10(stated_hz) / 3)  # The largest unit that is in a sample.
         return _rising(timed.values * scale, notes)
-    places = axes[0].values if axes and not timed else np.arange(count)
+    places = axes[0].values if axes and not timed else np.arange(rows)
     if timed and 0 < 2.5 * np.nanmin(steps := np.diff(timed.values)) < np.nanmax(steps):
         if timed.is_time or (timed.values % 1).any():
             raise ValueError("its rows are not evenly spaced in time, so they have no rate; leave out --rate")
@@ -277,6 +278,8 @@ def _is_count(axis: _Column) -> bool:
 def _rising(times_s: np.ndarray, notes: list[str]) -> np.ndarray:
     known = np.flatnonzero(~np.isnan(times_s))
     steps = np.diff(times_s[known])
+    if untimed := int(known[-1]) + 1 - len(known):
+        notes.append(f"what has no time is left out: {count(untimed, 'row')}")
     if not steps.any():
         raise ValueError("all its samples have the same time; give the sampling rate with --rate")
     if (steps <= 0).all():

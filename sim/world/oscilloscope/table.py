@@ -23,6 +23,7 @@ _SAMPLE_LINES = 4000  # More than any preamble has.
 _RUN = 8  # So many rows of numbers are the data, and no preamble.
 _CHUNK_LINES = 2**16
 _LONGEST_LINE = 2**16
+_NO_TITLE = re.compile(r"^\W*$|\d[.,]\d|^(#?n/?a|null|none|#\S+[!?])$", re.IGNORECASE)
 
 
 def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
@@ -55,7 +56,7 @@ def read_table(path: Path) -> Table:
     with path.open("rb") as file, io.TextIOWrapper(file, _encoding(file.peek(1024)), "latin-1") as stream:
         lines = _lines(stream)
         sample = list(islice(lines, _SAMPLE_LINES))
-        separator, notations, texts = _dialect([line for _, line in sample if not line.startswith("#")])
+        separator, notations, texts = _dialect([line for _, line in sample if not _is_comment(line)])
         places = list(notations)
         rows = [_fields(line, separator) for _, line in sample]
         is_data = [_is_data(row, notations) for row in rows]
@@ -64,9 +65,11 @@ def read_table(path: Path) -> Table:
         for (line, _), row in zip(sample[:first], rows, strict=False):
             if len(places) > 1 and len(row) > places[-1] and is_meant_as_value(row[places[0]]):
                 _row(line, row, notations)
+        while first and first > 1 and _has_only_its_time_wrong(rows[first - 1], places):
+            first -= 1
         if first is None:
             raise ValueError(f"it has no {_RUN} rows of numbers in a row; is it a waveform's export?")
-        data = (each for each in chain(sample[first:], lines) if not each[1].startswith("#"))
+        data = (each for each in chain(sample[first:], lines) if not _is_comment(each[1]))
         values = _numbers(data, separator, notations)
     beside = [[text for n, text in enumerate(row) if text and n not in places] for row in rows[first:]]
     columns = dict(zip(places, values.T, strict=True))
@@ -93,6 +96,11 @@ def _lines(text: io.TextIOBase) -> Iterator[tuple[int, str]]:
             raise ValueError(f"line {place} is too long; each sample must have a row of its own")
         if line.strip('\t;|, \xa0\n\x1a\0"'):
             yield place, unicodedata.normalize("NFKC", line).lstrip("\ufeff ").rstrip("\n")
+
+
+def _is_comment(line: str) -> bool:
+    """A spreadsheet's errors, such as #REF!, are none."""
+    return line.startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?])", line)
 
 
 def _fields(line: str, separator: str) -> list[str]:
@@ -129,6 +137,16 @@ def _is_data(row: list[str], notations: dict[int, Notation]) -> bool:
     return bool(fields and fields[0][0]) and all(not text or read(text) is not None for text, read in fields)
 
 
+def _has_only_its_time_wrong(row: list[str], places: list[int]) -> bool:
+    """Such a row among the first must not pass for the columns' titles."""
+    return (
+        len(places) > 1
+        and len(row) > places[-1]
+        and all(is_meant_as_value(row[place]) for place in places[1:])
+        and _NO_TITLE.search(row[places[0]]) is not None
+    )
+
+
 def _numbers(lines: Iterable[tuple[int, str]], separator: str, notations: dict[int, Notation]) -> np.ndarray:
     places = list(notations)
     others = {place: _strictly(read) for place, read in notations.items() if read is not number}
@@ -139,7 +157,11 @@ def _numbers(lines: Iterable[tuple[int, str]], separator: str, notations: dict[i
         texts = [line if separator == "," else line.replace(",", ".") for _, line in chunk]
         try:
             delimiter = separator.strip(" ") or None
-            parts.append(np.loadtxt(texts, delimiter=delimiter, usecols=places, ndmin=2, converters=others))
+            parts.append(
+                np.loadtxt(
+                    texts, comments=None, delimiter=delimiter, usecols=places, ndmin=2, converters=others
+                )
+            )
         except ValueError:  # That is ten times as fast, but takes only plain numbers.
             parts.append(
                 np.array([_row(place, _fields(line, separator), notations) for place, line in chunk])

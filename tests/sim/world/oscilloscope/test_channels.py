@@ -46,6 +46,8 @@ REFUSED = {
     "it has no 8 rows of numbers": [PLAIN[:5]],
     "line 4300: 'oops' is not a plain number": [[*PLAIN[:4299], "0,1,oops,3,4", *PLAIN[4299:]]],
     "line 3: 'n/a' is not a plain number": [[*PLAIN[:2], "0,1,n/a,3,4", *PLAIN[2:]]],
+    "line 2: '#REF!' is not a plain number": [[PLAIN[0], "#REF!,1,2,3,4", *PLAIN[2:]]],
+    "line 2: '(0.5)' is not a plain number": [[PLAIN[0], "(0.5),1,2,3,4", *PLAIN[2:]]],
     "line 2: '1 V' is not a plain number": [[PLAIN[0], *(f"{time},1 V,2,3,4" for time in TIMES)]],
     "its time runs back after sample 4,400; export one capture": [PLAIN + PLAIN[1:]],
     "does not state its sampling rate; give that with --rate": [["A,B", *rows(*VOLTS[:2])]],

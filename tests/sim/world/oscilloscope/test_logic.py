@@ -81,6 +81,13 @@ def test_each_line_is_found(tmp_path, form):
     assert (found.pulses_a_turn, notes) == (16, [])
 
 
+def test_a_first_row_without_a_time_is_no_row_of_titles(tmp_path):
+    title, *rest = changes("t/ns", str)
+    notes = []
+    channels = read_channels(write(tmp_path, [[title, ",0,0,0", *rest]]), note=notes.append)
+    assert ",".join(each.name for each in channels) == TITLES and "left out: 1 row" in notes[0]
+
+
 def test_a_column_that_is_not_read_is_named(tmp_path):
     notes = []
     read_channels(write(tmp_path, [[f"{each},idle" for each in changes("t/ns", str)]]), note=notes.append)
