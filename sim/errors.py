@@ -1,7 +1,7 @@
 """The simulator's one kind of error."""
 
-from click import ClickException
+from literadar.host.errors import UserError
 
 
-class SimulationError(ClickException):
+class SimulationError(UserError):
     """Something that ends a run. The command line prints its message, with no traceback."""

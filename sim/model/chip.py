@@ -11,7 +11,6 @@ from dataclasses import asdict
 from pathlib import Path
 from types import SimpleNamespace
 
-from click import ClickException
 from liteeth.phy.gmii import LiteEthPHYGMIIRX, LiteEthPHYGMIITX
 from litex.build.generic_platform import Pins, Subsignal
 from litex.build.sim import SimPlatform
@@ -21,6 +20,7 @@ from migen import Case, Cat, ClockDomain, ClockDomainsRenamer, If, Record, Signa
 
 from literadar.cores.capture.adc import AdcFormat
 from literadar.firmware.build import embed_firmware
+from literadar.host.errors import UserError
 from literadar.sim.model.build import ANALYZER_CSV, CSR_CSV, FACTS, TIME_OF_DAY, Facts, Variant
 from literadar.sim.model.verilog import write_verilog
 from literadar.soc.adcs import ADCS, sample_rates
@@ -170,5 +170,5 @@ def generate(variant: Variant, directory: Path) -> None:
 if __name__ == "__main__":
     try:
         generate(Variant(**json.loads(sys.argv[1])), Path(sys.argv[2]))
-    except ClickException as error:
+    except UserError as error:
         sys.exit(error.message)
