@@ -53,7 +53,8 @@ def imports(path):
 
 
 def sources():
-    for package in " ".join(LAYERS[""]).split():
+    """Without compat/, whose released classes stand on the source, which never imports them."""
+    for package in " ".join(LAYERS[""][1:]).split():
         yield from (ROOT / package).rglob("*.py")
 
 

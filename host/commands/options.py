@@ -1,6 +1,8 @@
 """Command-line arguments that several commands take."""
 
 import contextlib
+import dataclasses
+import functools
 import math
 import socket
 import sys
@@ -57,6 +59,26 @@ class Positive(click.ParamType):
         if not 0 < number < math.inf:
             self.fail(f"{value} is not a number above 0", param, ctx)
         return number
+
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def option_group(argument: str, record: type, *options: Decorator) -> Decorator:
+    """Add the options to a command, and pass them to it as one `argument`: a dataclass with their names."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def gathering(**arguments: Any) -> Any:
+            own = {field.name: arguments.pop(field.name) for field in dataclasses.fields(record)}
+            return command(**{argument: record(**own)}, **arguments)
+
+        decorated: Callable[..., Any] = gathering
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
 
 
 port_option = click.option(

@@ -1,159 +1,85 @@
-"""`literadar track`: plots in, tracks out."""
+"""`literadar track`: a station without a page."""
 
 import contextlib
-import itertools
-import queue
 import sys
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import click
 
-from literadar.host.commands.options import Input, Positive, input_options, listen, require_one_input
-from literadar.host.commands.tracker_options import EndpointType, TrackerOptions, tracker_options
-from literadar.host.files.packets import ASTERIX_PORT
-from literadar.host.links.endpoint import POLL_S, Endpoint
-from literadar.host.links.senders import Sender, TcpServer, UdpSender, open_link
-from literadar.host.messages import Address, Damage, Message, Plot, Track, Video
-from literadar.host.outputs import asterix, text
-from literadar.host.outputs.console import Bell, LiveTable, Notices, rows
-from literadar.host.outputs.ttm import ttm, why_relative
-from literadar.host.recording import datagrams, messages
-from literadar.host.sockets.udp import DROP_ADVICE
+from literadar.host.commands.options import (
+    Positive,
+    byte_order_option,
+    input_options,
+    listen,
+    require_one_input,
+)
+from literadar.host.commands.station_options import (
+    STANDARD_OUTPUT,
+    StationOptions,
+    add_outputs,
+    open_station,
+    station_options,
+)
+from literadar.host.commands.tracker_options import TrackerOptions, tracker_options
+from literadar.host.errors import UserError
+from literadar.host.messages import Address, ByteOrder
+from literadar.host.outputs import text
+from literadar.host.outputs.console import LiveTable, rows
+from literadar.host.recording import datagrams
+from literadar.host.station.bell import Bell
+from literadar.host.station.clock import Clock, LiveClock
+from literadar.host.station.core import Station
+from literadar.host.station.outputs import Forward, Output
+from literadar.host.station.strangers import Strangers
+from literadar.host.station.watch import Watch
 from literadar.host.terminal import count, on_interrupt, open_recording, say
-from literadar.host.tracking import Tracker, TrackState
-
-_STANDARD_OUTPUT = Endpoint("file", "-")
-_MAX_WAITING = 10_000  # Messages.
 
 
-@contextlib.contextmanager
-def _open(
-    file: Path | None, udp: Address | None, interface: str | None, port: int | None, seconds: float | None
-) -> Iterator[Input]:
-    """As `open_input`, but with no progress bar where it would run into the table."""
-    require_one_input(file, udp, interface, port)
-    if file:
-        with open_recording(file, progress=not sys.stdout.isatty()) as stream:
-            yield Input(str(file), datagrams(stream, port=port, targets=True))
-    else:
-        with listen(udp, interface) as receiver, on_interrupt(receiver.stop):
-            say(f"Listening on {receiver}. Ctrl-C stops.")
-            yield Input(str(receiver), receiver.datagrams(seconds), receiver)
+def check_standard_output(keeping: StationOptions, use_json: bool) -> None:
+    if keeping.printing + use_json > 1:
+        raise click.UsageError(
+            "only one of --json, --ttm -, --asterix - and --events - can have standard output"
+        )
+    if STANDARD_OUTPUT in keeping.asterix_links and sys.stdout.isatty():
+        raise click.UsageError("ASTERIX is binary; send it to a file or a pipe, not the terminal")
 
 
-def _ticking(found: Iterable[Message | Damage]) -> Iterator[Message | Damage | None]:
-    """Read on another thread, so as to yield None every `POLL_S` whether anything comes or not."""
-    waiting: queue.Queue[Message | Damage | Exception] = queue.Queue(_MAX_WAITING)
-
-    def read() -> None:
-        try:
-            for item in found:
-                if not isinstance(item, Video):
-                    waiting.put(item)
-            raise EOFError
-        except Exception as end:
-            waiting.put(end)
-
-    threading.Thread(target=read, daemon=True).start()
-    due = 0.0
-    while True:
-        if time.monotonic() >= due:
-            due = time.monotonic() + POLL_S
-            yield None
-        with contextlib.suppress(queue.Empty):
-            item = waiting.get(timeout=POLL_S)
-            if isinstance(item, EOFError):
-                return
-            if isinstance(item, Exception):
-                raise item
-            yield item
-
-
-class _Run:
-    """Takes the messages to the tracker, and its states to every output."""
-
-    def __init__(self, tracker: Tracker, outputs: list[Sender], notices: Notices) -> None:
-        self.plots = self.damaged = 0
-        self._tracker, self._outputs, self._notices = tracker, outputs, notices
-        # CAT 048 tracks carry plots, which must not come round again.
-        self._own = {output.address for output in outputs if isinstance(output, UdpSender)}
-
-    def take(self, item: Message | Damage) -> None:
-        if isinstance(item, Damage):
-            self.damaged += 1
-            self._notices(str(item), kind=item.fault)
-        elif item.datagram.sender not in self._own:
-            self.plots += isinstance(item.plot if isinstance(item, Track) else item, Plot)
-            if states := self._tracker.feed(item):
-                self.send(states)
-
-    def send(self, states: list[TrackState]) -> None:
-        for output in self._outputs:
-            output.send(states)
-
-
-def _encoder(encode: Callable[[TrackState], bytes], notices: Notices) -> Callable[[TrackState], bytes]:
-    """Say once why TTM is relative, and what ASTERIX cannot carry."""
-    told = set()
-
-    def encoding(state: TrackState) -> bytes:
-        if encode is ttm and (reason := why_relative(state)) and reason not in told:
-            told.add(reason)
-            notices(f"TTM is marked R, for relative: {reason}.")
-        try:
-            return encode(state)
-        except asterix.Unfit as error:
-            notices(f"Tracks are left out: {error}.")
-            return b""
-
-    return encoding
+def _add_printing(station: Station, use_json: bool, table: bool) -> None:
+    live = station.clock.live
+    if table and live and sys.stdout.isatty():
+        station.parts.add("the table", lambda: Forward(LiveTable()))
+    elif table or use_json:
+        encode = text.as_json if use_json else rows()
+        station.parts.add("the printing", partial(Output, station, STANDARD_OUTPUT, encode, live, say))
+    station.parts.add("the bell", partial(Bell, station))
 
 
 @click.command()
 @input_options
 @click.option("--seconds", type=Positive(), help="Stop listening after this long. Default: at Ctrl-C.")
+@byte_order_option
 @tracker_options
 @click.option("--json", "use_json", is_flag=True, help="Print one JSON object a line, not the table.")
 @click.option("--quiet", is_flag=True, help="Print no table, only alarms and warnings.")
-@click.option(
-    "--ttm",
-    "ttm_links",
-    type=EndpointType(("udp", "tcp", "serial", "file")),
-    multiple=True,
-    help="Send NMEA TTM to udp:HOST:PORT, serve it on tcp:[HOST:]PORT, or write it to serial:DEVICE[:BAUD], "
-    "file:PATH or - for standard output. Repeatable.",
-)
-@click.option(
-    "--asterix",
-    "asterix_links",
-    type=EndpointType(("udp", "tcp", "file"), port=ASTERIX_PORT),
-    multiple=True,
-    help="Send ASTERIX tracks likewise. Repeatable.",
-)
-@click.option(
-    "--category", type=click.Choice([48, 62]), default=62, show_default=True, help="Of the ASTERIX tracks."
-)
+@station_options
 def track(
     file: Path | None,
     udp: Address | None,
     interface: str | None,
     port: int | None,
     seconds: float | None,
+    byte_order: ByteOrder,
     tracking: TrackerOptions,
     use_json: bool,
     quiet: bool,
-    ttm_links: tuple[Endpoint, ...],
-    asterix_links: tuple[Endpoint, ...],
-    category: int,
+    keeping: StationOptions,
 ) -> None:
-    """Follow the ships in CAT 048 plots: course, speed and closest approach.
+    """Follow the ships in plots or video: course, speed and closest approach.
 
     It reads FILE as fast as it can, or without FILE listens to the network. Nothing is sent unless an
-    option asks for it. The exit status is 1 if there were no plots, or if any were damaged or dropped.
-    This is no type-approved collision aid.
+    option asks for it. The exit status is 1 if there was nothing to track from, or if any of it was damaged
+    or dropped. This is no type-approved collision aid.
 
     \b
     Examples:
@@ -162,48 +88,35 @@ def track(
       literadar track --bearings bow --nmea udp:10110 --ttm tcp:10111
       literadar track --position 53.18,5.27 --bearings true --zones land.geojson --ttm serial:/dev/ttyUSB0
     """
-    live = file is None
-    if tracking.nmea and not live:
+    require_one_input(file, udp, interface, port)
+    if tracking.nmea and file:
         raise click.UsageError("--nmea tells where the ship is now, which is of no use with a FILE")
-    notices = Notices()
-    links = [(link, _encoder(ttm, notices)) for link in ttm_links]
-    encode = asterix.cat048 if category == 48 else asterix.cat062
-    links += [(link, _encoder(encode, notices)) for link in asterix_links]
-    links += [(_STANDARD_OUTPUT, text.as_json)] * use_json
-    printing = sum(link == _STANDARD_OUTPUT for link, _ in links)
-    if printing > 1:
-        raise click.UsageError("only one of --json, --ttm - and --asterix - can have standard output")
-    if _STANDARD_OUTPUT in asterix_links and sys.stdout.isatty():
-        raise click.UsageError("ASTERIX is binary; send it to a file or a pipe, not the terminal")
-    table = not (printing or quiet)
-    on_screen = table and live and sys.stdout.isatty()
-    links += [(_STANDARD_OUTPUT, rows())] * (table and not on_screen)
+    check_standard_output(keeping, use_json)
+    clock, dropped = Clock() if file else LiveClock(), 0
 
     with contextlib.ExitStack() as stack:
-        tracker, navigate = stack.enter_context(tracking.open(notices))
-        stream = stack.enter_context(_open(file, udp, interface, port, seconds))
-        opened = (open_link(link, encoder, notices, live) for link, encoder in links)
-        outputs = [
-            stack.enter_context(contextlib.closing(output))
-            for output in itertools.chain(opened, [Bell()], [LiveTable()] if on_screen else [])
-        ]
-        for output in outputs:
-            if isinstance(output, TcpServer):
-                say("Serving on TCP {}:{}.".format(*output.address))
-        run = _Run(tracker, outputs, notices)
-        found = messages(stream.datagrams, targets=True)
-        for item in _ticking(found) if live else found:
-            navigate()
-            if item is not None:
-                run.take(item)
-                continue
-            run.send(tracker.expire())
-            if stream.receiver and stream.receiver.dropped_so_far:
-                notices(f"This host's socket has dropped datagrams; {DROP_ADVICE}", once=True)
-        run.send(tracker.finish())
-        dropped = stream.receiver.dropped if stream.receiver else 0
+        station = stack.enter_context(
+            open_station(tracking, keeping, clock=clock, byte_order=byte_order, supervised=clock.live)
+        )
+        if file:  # A progress bar would run into the table.
+            name, stream = str(file), stack.enter_context(open_recording(file, not sys.stdout.isatty()))
+        else:
+            receiver = stack.enter_context(listen(udp, interface))
+            stack.enter_context(on_interrupt(receiver.stop))
+            say(f"Listening on {(name := str(receiver))}. Ctrl-C stops.")
+        add_outputs(station, keeping)
+        _add_printing(station, use_json, table=not (keeping.printing or use_json or quiet))
+        strangers = station.parts.need(Strangers)
+        if file:
+            for item in datagrams(stream, port=port, targets=True, nmea=True):
+                station.feed(item)
+        else:
+            with Watch(station) as watch:
+                watch.listen(receiver, seconds)
+                watch.done.wait()
+            dropped = receiver.dropped or 0
 
-    if not run.plots:
-        raise click.ClickException(f"{stream.name}: no CAT 048 plot was found; a LiteRadar needs `plots on`")
-    if run.damaged or dropped:
-        raise click.ClickException(f"{count(run.damaged + (dropped or 0), 'message')} damaged or dropped")
+    if not station.counts["plots"] and not any(radar.from_video for radar in station.radars.values()):
+        raise UserError(f"{name}: {strangers.why_nothing()}")
+    if faulty := station.counts["damaged"] + dropped:
+        raise UserError(f"{count(faulty, 'message')} damaged or dropped")

@@ -1,4 +1,4 @@
-"""The arguments that set up a tracker, which `track` and `view` share."""
+"""The arguments that set up a tracker, which `track`, `view` and `serve` share."""
 
 import contextlib
 import dataclasses
@@ -6,17 +6,18 @@ import functools
 import math
 import re
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-from literadar.host.commands.options import AddressType
+from literadar.host.commands.options import AddressType, option_group
+from literadar.host.errors import UserError
 from literadar.host.links.endpoint import NMEA_BAUD, NMEA_PORT, Endpoint, Warn
-from literadar.host.links.listener import Listener
-from literadar.host.links.nmea import NmeaReader
+from literadar.host.station.clock import LiveClock
+from literadar.host.station.core import Station
+from literadar.host.station.instruments import OwnShip
 from literadar.host.tracking import MAX_TRACKS, Bearings, Ring, Tracker, Zones, read_zones
 from literadar.host.tracking.geodesy import METRES_PER_NM, Position
 from literadar.host.tracking.tracker import DEFAULT_TCPA_S
@@ -25,7 +26,6 @@ LOOPBACK = "127.0.0.1"
 
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "nm": METRES_PER_NM}
 _SECONDS = {"": 1.0, "s": 1.0, "min": 60.0}
-_MAX_LINES = 10_000  # Of NMEA, that wait for the tracker.
 
 
 class _Parsed(click.ParamType):
@@ -107,48 +107,63 @@ class TrackerOptions:
     tcpa: float | None = None
     max_tracks: int = MAX_TRACKS
 
-    @contextlib.contextmanager
-    def open(self, warn: Warn) -> Iterator[tuple[Tracker, Callable[[], float | None]]]:
-        """A tracker, and a function that hands it the NMEA that has come and returns the heading, if known.
+    @property
+    def tcpa_s(self) -> float:
+        return DEFAULT_TCPA_S if self.tcpa is None else self.tcpa
 
-        Any thread may call `warn`.
-        """
+    def check(self) -> None:
         if self.tcpa is not None and self.cpa is None:
-            raise click.UsageError("--tcpa needs --cpa, which says how close is too close")
-        tracker = Tracker(
+            raise click.BadOptionUsage("tcpa", "--tcpa needs --cpa, which says how close is too close")
+
+    def read_zones(self) -> Zones:
+        return sum(map(_zones_in, self.zones), Zones(self.exclude, self.guard))
+
+    def tracker(self, zones: Zones, warn: Warn, clock: Callable[[], float] = time.monotonic) -> Tracker:
+        return Tracker(
             position=self.position,
             bearings=self.bearings,
-            zones=sum(map(_zones_in, self.zones), Zones(self.exclude, self.guard)),
+            zones=zones,
             cpa_m=self.cpa,
-            tcpa_s=DEFAULT_TCPA_S if self.tcpa is None else self.tcpa,
+            tcpa_s=self.tcpa_s,
             max_tracks=self.max_tracks,
             warn=warn,
+            clock=clock,
         )
-        lines: deque[tuple[int, str]] = deque(maxlen=_MAX_LINES)
-        reader = NmeaReader(warn)
 
-        def navigate() -> float | None:
-            while lines:
-                time_ns, line = lines.popleft()
-                if reading := reader.read(line, time_ns / 1e9):
-                    tracker.navigate(position=reading.position, heading=reading.heading, time_ns=time_ns)
-            return reader.heading(time.time())
+    @contextlib.contextmanager
+    def open(self, warn: Warn) -> Iterator[tuple[Tracker, Callable[[], float | None]]]:
+        """For a program that runs a tracker itself, without a station.
 
-        with contextlib.ExitStack() as stack:
-            for endpoint in self.nmea:
-                stack.callback(Listener(endpoint, lines, warn).close)
-            yield tracker, navigate
+        The function hands it the NMEA that has come, and returns the heading, if known.
+        """
+        self.check()
+        zones = self.read_zones()
+        station = Station(
+            clock=LiveClock(), tracker=lambda _: self.tracker(zones, warn), tell=lambda text, _: warn(text)
+        )
+        with contextlib.closing(station.parts):
+            station.parts.add("the NMEA reader", lambda: OwnShip(station, self.nmea))
+            own_ship = station.parts.need(OwnShip)
+
+            def navigate() -> float | None:
+                station.clock.wait()
+                own_ship.tick()
+                return own_ship.heading
+
+            yield station.tracker, navigate
 
 
 def _zones_in(path: Path) -> Zones:
     try:
         return read_zones(path)
     except ValueError as error:
-        raise click.ClickException(f"{path}: {error}") from None
+        raise UserError(f"{path}: {error}") from None
 
 
 _RING = _Parsed("NEAR,FAR[,FROM,TO]", _ring)
-_OPTIONS = [
+_OPTIONS = option_group(
+    "tracking",
+    TrackerOptions,
     click.option(
         "--position", type=_Parsed("LAT,LON", _position), help="Of a fixed radar. Default: what it sends."
     ),
@@ -195,15 +210,9 @@ _OPTIONS = [
         show_default=True,
         help="Past this, warn and keep the tracks that there are.",
     ),
-]
+)
 
 
 def tracker_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the options, and pass them to the command as one argument, `tracking`."""
-
-    @functools.wraps(command)
-    def gathering(**arguments: Any) -> Any:
-        own = {field.name: arguments.pop(field.name) for field in dataclasses.fields(TrackerOptions)}
-        return command(tracking=TrackerOptions(**own), **arguments)
-
-    return functools.reduce(lambda decorated, option: option(decorated), reversed(_OPTIONS), gathering)
+    return _OPTIONS(command)

@@ -7,12 +7,18 @@ from pathlib import Path
 from aiohttp import web
 
 from literadar.host.display.access import local_names_only
-from literadar.host.display.alarms import reports_alarm
+from literadar.host.display.operator import answer, operator_app
+from literadar.host.display.scene import scene_in
 from literadar.host.display.setup import setup_app
-from literadar.host.display.targets import TargetWatch
+from literadar.host.display.status import status_of
+from literadar.host.station.core import Station
+from literadar.host.station.health import faults
 from literadar.host.station.monitor import Monitor, Sweep
+from literadar.host.station.orders import Orders
+from literadar.host.station.watch import Watch
 
 _STATIC = Path(__file__).with_name("static")
+_HISTORY = 1000  # Events.
 _HEADERS = {
     "Cache-Control": "no-cache",
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'",
@@ -24,27 +30,40 @@ def make_app(
     monitor: Monitor,
     loopback: bool,
     *,
-    targets: TargetWatch | None = None,
+    targets: Watch | None = None,
     note: str = "",
     device: str | None = None,
     secret: str | None = None,
 ) -> web.Application:
-    """The page can change nothing without `device`, a console's port. Off loopback that needs a `secret`."""
+    """`targets` runs the station, and `device` is a console's port. Off loopback, changes need a `secret`."""
     if device and not (loopback or secret):
         raise ValueError("a device that other hosts can reach needs a secret")
-    watch = targets or TargetWatch()
+    watch = targets or Watch(Station())
 
     async def page(request: web.Request) -> web.FileResponse:
         return web.FileResponse(_STATIC / "index.html")
 
     async def status(request: web.Request) -> web.Response:
-        found = watch.add_to(monitor.status())
-        for source in found["sources"]:
-            source["alarm"] = reports_alarm(source["summary"] or "")
-        return web.json_response(found | {"note": note, "device": bool(device)})
+        page = {"note": note, "device": bool(device)}
+        return await answer(watch, lambda station: status_of(station, monitor.status()) | page)
+
+    async def alarms(request: web.Request) -> web.Response:
+        return web.json_response([alarm.as_json() for alarm in watch.station.alarms.standing()])
+
+    async def history(request: web.Request) -> web.Response:
+        return await answer(
+            watch, lambda station: [event.as_json() for event in station.alarms.history][-_HISTORY:]
+        )
+
+    async def orders(request: web.Request) -> web.Response:
+        return await answer(watch, lambda station: station.parts.need(Orders).as_json())
+
+    async def health(request: web.Request) -> web.Response:
+        reasons = ["The station does not answer."] * watch.stalled + faults(watch.station)
+        return web.json_response({"ok": not reasons, "reasons": reasons}, status=503 if reasons else 200)
 
     async def scene(request: web.Request) -> web.Response:
-        return web.json_response(watch.scene(request.query.get("radar", "")))
+        return await answer(watch, lambda station: scene_in(station, request.query.get("radar", "")))
 
     async def sweep(request: web.Request) -> web.Response:
         found = monitor.sweep(request.query.get("source", ""), request.query.get("cursor", ""))
@@ -58,9 +77,15 @@ def make_app(
             web.get("/api/status", status),
             web.get("/api/sweep", sweep),
             web.get("/api/targets", scene),
+            web.get("/api/alarms", alarms),
+            web.get("/api/alarms/history", history),
+            web.get("/api/orders", orders),
+            web.get("/api/health", health),
             web.static("/static", _STATIC),
         ]
     )
+    if loopback or secret:
+        app.add_subapp("/api/operator", operator_app(watch, secret))
     if device:
         app.add_subapp("/api/device", setup_app(device, secret))
     return app

@@ -1,4 +1,4 @@
-"""Send tracks by UDP, to the clients of a TCP server, on a serial line or into a file."""
+"""Send tracks and alarms by UDP, to the clients of a TCP server, on a serial line or into a file."""
 
 import contextlib
 import os
@@ -7,7 +7,8 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from literadar.host.errors import UserError
@@ -21,7 +22,8 @@ Encode = Callable[[TrackState], bytes]  # May return nothing.
 MAX_CLIENTS = 32
 MAX_BEHIND_BYTES = 1 << 20  # That a client may be, before it is dropped.
 
-_MAX_BATCHES = 256  # That wait for a file.
+_MAX_BATCHES = 256  # That wait for a file,
+_MAX_LINES = 1000  # and alarms that wait for a serial line.
 _LAST_WORDS_S = 5.0  # How long the last reports may take.
 
 
@@ -32,7 +34,28 @@ class Sender(Protocol):
     def close(self) -> None: ...
 
 
-def open_link(endpoint: Endpoint, encode: Encode, warn: Warn, live: bool) -> Sender:
+class Link:
+    """A `Sender` that also takes lines of other kinds. Its failure is a warning, and it goes on trying."""
+
+    def __init__(self, endpoint: Endpoint, encode: Encode, warn: Warn) -> None:
+        self.failure: str | None = None  # Why the last attempt to send did not succeed.
+        self._endpoint, self._encode, self._warn = endpoint, encode, warn
+
+    def send(self, states: list[TrackState]) -> None:
+        self.write(filter(None, map(self._encode, states)))
+
+    def write(self, lines: Iterable[bytes]) -> None:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        raise NotImplementedError
+
+    def _fail(self, error: OSError) -> None:
+        self.failure = f"Reports are not reaching {self._endpoint}: {error.strerror or error}."
+        self._warn(self.failure)
+
+
+def open_link(endpoint: Endpoint, encode: Encode, warn: Warn, live: bool) -> Link:
     """Unless `live`, a file or a serial line may hold up the caller, and so loses nothing."""
     if endpoint.kind == "udp":
         return UdpSender(endpoint, encode, warn)
@@ -41,11 +64,11 @@ def open_link(endpoint: Endpoint, encode: Encode, warn: Warn, live: bool) -> Sen
     return (SerialSender if endpoint.kind == "serial" else FileWriter)(endpoint, encode, warn, live)
 
 
-class UdpSender:
+class UdpSender(Link):
     """A datagram for each state."""
 
     def __init__(self, endpoint: Endpoint, encode: Encode, warn: Warn) -> None:
-        self._endpoint, self._encode, self._warn = endpoint, encode, warn
+        super().__init__(endpoint, encode, warn)
         self._socket = open_sender()
         self._socket.settimeout(POLL_S)
         try:
@@ -55,36 +78,36 @@ class UdpSender:
             raise UserError(f"cannot send to {endpoint}: {error.strerror}") from None
         self.address = self._socket.getsockname()
 
-    def send(self, states: list[TrackState]) -> None:
+    def write(self, lines: Iterable[bytes]) -> None:
         try:
-            for payload in filter(None, map(self._encode, states)):
+            for payload in lines:
                 # Nobody need listen, but the news that nobody did would fail this datagram.
                 self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)
                 with contextlib.suppress(ConnectionRefusedError):
                     self._socket.send(payload)
+                self.failure = None
         except OSError as error:
-            self._warn(f"Tracks are not reaching {self._endpoint}: {error.strerror or error}.")
+            self._fail(error)
 
     def close(self) -> None:
         self._socket.close()
 
 
-class TcpServer:
+class TcpServer(Link):
     def __init__(self, endpoint: Endpoint, encode: Encode, warn: Warn) -> None:
-        self._encode, self._warn = encode, warn
+        super().__init__(endpoint, encode, warn)
         self._listener = endpoint.bind()
         self._listener.setblocking(False)
         self._clients: dict[socket.socket, tuple[str, bytearray]] = {}
         self.address = self._listener.getsockname()
 
-    def send(self, states: list[TrackState]) -> None:
+    def write(self, lines: Iterable[bytes]) -> None:
         self._accept()
-        data = b"".join(map(self._encode, states)) if self._clients else b""
+        data = b"".join(lines)
         for client, (host, behind) in list(self._clients.items()):
             behind += data
             try:
-                with contextlib.suppress(BlockingIOError):
-                    client.recv(65_536)  # A plotter may talk too. Left unread, that would block it.
+                _has_hung_up(client)  # A plotter may talk too. Left unread, that would block it.
                 with contextlib.suppress(BlockingIOError):
                     del behind[: client.send(behind) if behind else 0]
             except OSError:
@@ -105,18 +128,31 @@ class TcpServer:
 
     def _accept(self) -> None:
         with contextlib.suppress(OSError):
-            for _ in range(MAX_CLIENTS):
+            for _ in range(2 * MAX_CLIENTS):
                 client, (host, _) = self._listener.accept()
+                if len(self._clients) >= MAX_CLIENTS:
+                    # Until now, one that had closed only its own direction could go on listening.
+                    for gone in list(filter(_has_hung_up, self._clients)):
+                        self._drop(gone)
                 if len(self._clients) >= MAX_CLIENTS:
                     self._warn(f"A client at {host} is refused, since {MAX_CLIENTS} are connected.")
                     client.close()
                 else:
                     client.setblocking(False)
+                    client.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
                     self._clients[client] = host, bytearray()
 
     def _drop(self, client: socket.socket) -> None:
         del self._clients[client]
         client.close()
+
+
+def _has_hung_up(client: socket.socket) -> bool:
+    """Also discards what it has said."""
+    try:
+        return not (client.recv(65_536) and client.recv(65_536))
+    except OSError as error:
+        return not isinstance(error, BlockingIOError)
 
 
 class Outbox:
@@ -139,13 +175,18 @@ class Outbox:
         return state
 
 
-class SerialSender:
-    """Writes no faster than the line carries, so that nothing grows old in the system's buffers."""
+class SerialSender(Link):
+    """Writes no faster than the line carries, so that nothing grows old in the system's buffers.
+
+    Lines of other kinds, which are alarms, go before all tracks.
+    """
 
     def __init__(self, endpoint: Endpoint, encode: Encode, warn: Warn, live: bool) -> None:
-        self._endpoint, self._encode, self._warn, self._live = endpoint, encode, warn, live
+        super().__init__(endpoint, encode, warn)
+        self._live = live
         self._port = endpoint.open_serial()
         self._outbox = Outbox()
+        self._lines: deque[bytes] = deque(maxlen=_MAX_LINES)
         self._changed = threading.Condition()
         self._closing = False
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -156,67 +197,87 @@ class SerialSender:
             with self._changed:
                 if sum(map(self._outbox.put, batch)):
                     self._warn(f"{self._endpoint} is too slow for all tracks; the most dangerous go first.")
-                self._changed.notify_all()
-                self._changed.wait_for(lambda: self._live or not self._outbox.waiting)
+                self._hand_over()
+
+    def write(self, lines: Iterable[bytes]) -> None:
+        for line in lines:
+            with self._changed:
+                if len(self._lines) == _MAX_LINES:
+                    self._warn(f"{self._endpoint} is too slow for all alarms, and misses the oldest.")
+                self._lines.append(line)
+                self._hand_over()
 
     def close(self) -> None:
         with self._changed:
-            if not self._changed.wait_for(lambda: not self._outbox.waiting, _LAST_WORDS_S):
-                self._warn(
-                    f"{count(len(self._outbox.waiting), 'last report')} did not reach {self._endpoint}."
-                )
+            if not self._changed.wait_for(lambda: not self._waiting, _LAST_WORDS_S):
+                self._warn(f"{count(self._waiting, 'last report')} did not reach {self._endpoint}.")
             self._closing = True
             self._changed.notify_all()
         self._thread.join()
         self._port.close()
 
+    @property
+    def _waiting(self) -> int:
+        return len(self._lines) + len(self._outbox.waiting)
+
+    def _hand_over(self) -> None:
+        self._changed.notify_all()
+        self._changed.wait_for(lambda: self._live or not self._waiting)
+
     def _run(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._outbox.waiting or self._closing)
+                self._changed.wait_for(lambda: self._waiting or self._closing)
                 if self._closing:
                     return
-                state = self._outbox.take()
+                line = self._lines.popleft() if self._lines else self._encode(self._outbox.take())
                 self._changed.notify_all()
-            line = self._encode(state)
             done = time.monotonic() + 10 * len(line) / self._endpoint.number
             try:
                 if not self._port.is_open:
                     self._port.open()
                 self._port.write(line)
+                self.failure = None
             except OSError as error:
-                self._warn(f"Tracks are not reaching {self._endpoint}: {error}.")
+                self._fail(error)
                 self._port.close()
             time.sleep(max(0, done - time.monotonic()))
 
 
-class FileWriter:
-    """Appends to a file, or writes to standard output for `-`."""
+class FileWriter(Link):
+    """Appends to a file, or writes to standard output for `-`, whose failure alone ends the run."""
 
     def __init__(self, endpoint: Endpoint, encode: Encode, warn: Warn, live: bool) -> None:
-        self._encode, self._warn = encode, warn
+        super().__init__(endpoint, encode, warn)
         self._opened = contextlib.ExitStack()
-        standard = endpoint.place == "-"
-        self._name = "Standard output" if standard else endpoint.place
-        self._file = sys.stdout.buffer if standard else self._opened.enter_context(open(endpoint.place, "ab"))  # noqa: SIM115
+        self._standard = endpoint.place == "-"
+        self._name = "Standard output" if self._standard else endpoint.place
+        self._file = (
+            sys.stdout.buffer
+            if self._standard
+            else self._opened.enter_context(open(endpoint.place, "ab", buffering=0))  # noqa: SIM115
+        )
         self._queue: queue.Queue[bytes] = queue.Queue()
-        self._failure: OSError | None = None
+        self._fatal: OSError | None = None
         self._thread = threading.Thread(target=self._run, daemon=True) if live else None
         if self._thread:
             self._thread.start()
 
-    def send(self, states: list[TrackState]) -> None:
-        if self._failure:
-            raise self._failure
-        if not (data := b"".join(map(self._encode, states))):
+    def write(self, lines: Iterable[bytes]) -> None:
+        if self._fatal:
+            raise self._fatal
+        if not (data := b"".join(lines)):
             return
-        if not self._thread:
+        if self._thread and self._queue.qsize() >= _MAX_BATCHES:
+            self.failure = f"{self._name} does not keep up, and misses reports."
+            self._warn(self.failure)
+        elif self._thread:
+            self._queue.put(data)
+        elif self._standard:
             self._file.write(data)
             self._file.flush()
-        elif self._queue.qsize() < _MAX_BATCHES:
-            self._queue.put(data)
         else:
-            self._warn(f"{self._name} does not keep up, and misses reports.")
+            self._put(data)
 
     def close(self) -> None:
         if self._thread:
@@ -227,13 +288,20 @@ class FileWriter:
         self._opened.close()
 
     def _run(self) -> None:
+        while not self._fatal and (data := self._queue.get()):
+            self._put(data)
+
+    def _put(self, data: bytes) -> None:
         """Without Python's buffer, whose lock a blocked write would still hold at exit."""
         try:
-            while data := self._queue.get():
-                while data:
-                    data = data[os.write(self._file.fileno(), data) :]
+            while data:
+                data = data[os.write(self._file.fileno(), data) :]
+            self.failure = None
         except OSError as error:
-            self._failure = error
+            if self._standard:
+                self._fatal = error
+            else:
+                self._fail(error)
 
 
 def _without_repeats(states: list[TrackState]) -> list[list[TrackState]]:

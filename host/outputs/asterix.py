@@ -6,9 +6,10 @@ import struct
 from literadar.host.messages import DAY_S
 from literadar.host.tracking.geodesy import KNOT, METRES_PER_NM
 from literadar.host.tracking.numbers import SHORT_NUMBERS
-from literadar.host.tracking.state import Bearings, Status, TrackState
+from literadar.host.tracking.state import Status, TrackState
 
 _TICKS_A_DAY = 128 * DAY_S
+_PRIMARY, _SIMULATED = 0x20, 0x10  # In I048/020.
 _TRACK_STATUS = {Status.TENTATIVE: b"\xa0", Status.CONFIRMED: b"\x20", Status.LOST: b"\x21\x80"}
 
 
@@ -19,37 +20,44 @@ class Unfit(ValueError):
 def cat048(state: TrackState) -> bytes:
     """In the radar's own frame, whatever its bearings are from.
 
-    I048/040 is the plot, in a turn that had one, and I048/042 the estimate.
+    I048/040 is the plot, in a turn that had one, and I048/042 the estimate. I048/200 is a course from north,
+    so it is left out while the bearings are relative.
     """
     if state.number > SHORT_NUMBERS:
         raise Unfit(f"CAT 048 has no track numbers above {SHORT_NUMBERS}; use CAT 062")
     items = {
         1: bytes(state.source[:2]),
         2: _time(state),
-        3: b"\x00",
+        3: bytes([_SIMULATED * state.simulated]),
         11: state.number.to_bytes(2),
         12: b"".join(_signed(part, 2) for part in _parts(state.range_m / METRES_PER_NM * 128, state.bearing)),
-        13: _polar(state.speed_kn / 3600 * 2**14, state.course),
         14: _TRACK_STATUS[state.status],
     }
+    if state.from_north:
+        items[13] = _polar(state.speed_kn / 3600 * 2**14, state.course)
     if not state.misses and state.status is not Status.LOST:
-        items |= {3: b"\x20", 4: _polar(state.plot_range_m / METRES_PER_NM * 256, state.plot_bearing)}
+        items[3] = bytes([_PRIMARY | items[3][0]])
+        items[4] = _polar(state.plot_range_m / METRES_PER_NM * 256, state.plot_bearing)
     return _block(48, items)
 
 
-def cat062(state: TrackState) -> bytes:
-    """I062/100 is from the radar. I062/105 is left out without its position."""
-    if state.bearings is Bearings.BOW and state.status is not Status.LOST:
-        raise Unfit("CAT 062 is oriented to north, and the bearings are from the bow; use CAT 048")
-    first = 0x80 | (state.status is Status.TENTATIVE) << 1  # From one sensor.
-    ends, coasts = (state.status is Status.LOST) << 6, (state.misses > 0) << 7
+def cat062(state: TrackState, first: bool = False) -> bytes:
+    """I062/100 is from the radar. I062/105 is left out without its position. `first` marks a new track."""
+    if not state.from_north and state.status is not Status.LOST:
+        raise Unfit("CAT 062 is oriented to north, and these bearings are relative; use CAT 048")
+    status = (
+        0x80 | (state.status is Status.TENTATIVE) << 1,  # From one sensor.
+        state.simulated << 7 | (state.status is Status.LOST) << 6 | first << 5,
+        0,
+        (state.misses > 0) << 7,
+    )
     items = {
         1: bytes(state.source[:2]),
         4: _time(state),
         6: b"".join(_signed(part, 3) for part in _parts(state.range_m * 2, state.bearing)),
         7: b"".join(_signed(part, 2) for part in _parts(state.speed_kn * KNOT * 4, state.course)),
         12: (state.number & 0xFFFF).to_bytes(2),
-        13: bytes([first | 1, ends | 1, 1, coasts] if coasts else [first | 1, ends] if ends else [first]),
+        13: _extended(status),
     }
     if state.lat is not None and state.lon is not None:
         items[5] = b"".join(_signed(degrees / 180 * 2**25, 4) for degrees in (state.lat, state.lon))
@@ -63,6 +71,12 @@ def _block(category: int, items: dict[int, bytes]) -> bytes:
         spec[(reference - 1) // 7] |= 0x80 >> (reference - 1) % 7
     record = spec + b"".join(items[reference] for reference in sorted(items))
     return struct.pack(">BH", category, 3 + len(record)) + record
+
+
+def _extended(octets: tuple[int, ...]) -> bytes:
+    """As few as say it all, each but the last with its FX bit."""
+    *leading, last = bytes(octets).rstrip(b"\0")
+    return bytes([*(octet | 1 for octet in leading), last])
 
 
 def _time(state: TrackState) -> bytes:

@@ -1,6 +1,7 @@
 """Tracks as JSON for programs, and as a table for people."""
 
 import json
+from datetime import UTC, datetime
 
 from literadar.host.messages import DAY_S
 from literadar.host.terminal import printable
@@ -12,6 +13,13 @@ HEADER = (
 )
 
 _LETTERS = {Bearings.TRUE: "T", Bearings.BOW: "R", Bearings.UNKNOWN: "?"}
+
+
+def iso(utc: float | None) -> str | None:
+    """ISO 8601, from seconds since 1970."""
+    if utc is None:
+        return None
+    return datetime.fromtimestamp(utc, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def as_json(state: TrackState) -> bytes:
@@ -35,6 +43,12 @@ def as_json(state: TrackState) -> bytes:
         "sac": state.source.sac,
         "sic": state.source.sic,
         "sender": state.source.sender and "{}:{}".format(*state.source.sender),
+        "time": iso(state.utc),
+        "motion": state.motion,
+        "simulated": state.simulated,
+        "mmsi": state.mmsi,
+        "name": state.name,
+        "sensor": state.sensor,
     }
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
@@ -53,9 +67,17 @@ def as_row(state: TrackState) -> str:
 
 
 def as_alarm(state: TrackState, alarm: str) -> str:
-    who = (
-        f"ALARM: track {state.number}, at {state.range_m / METRES_PER_NM:.2f} NM and {state.bearing:05.1f}°,"
-    )
+    return f"ALARM: track {describe_alarm(state, alarm)}"
+
+
+def label(state: TrackState) -> str:
+    """What follows the word "track"."""
+    notes = ", ".join(filter(None, [state.name, "simulated" * state.simulated]))
+    return f"{state.number} ({notes})" if notes else str(state.number)
+
+
+def describe_alarm(state: TrackState, alarm: str) -> str:
+    who = f"{label(state)}, at {state.range_m / METRES_PER_NM:.2f} NM and {state.bearing:05.1f}°,"
     if alarm != CPA_ALARM:
         return f"{who} is in the guard zone '{alarm}'."
     if state.tcpa_s <= 0:

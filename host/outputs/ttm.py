@@ -1,8 +1,6 @@
 """Tracks as NMEA 0183 TTM sentences."""
 
-import functools
-import operator
-
+from literadar.host.outputs.sentences import FRAMING, LONGEST, as_field, sentence, utc_field
 from literadar.host.tracking.geodesy import METRES_PER_NM
 from literadar.host.tracking.state import Bearings, Status, TrackState
 
@@ -22,10 +20,11 @@ def ttm(state: TrackState) -> bytes:
         f"RATTM,{state.number:02d},{state.range_m / METRES_PER_NM:.3f},{_angle(state.bearing)}",
         f"{'T' if true else 'R'},{speed_kn:.1f},{_angle(course)},{reference}",
         f"{state.cpa_m / METRES_PER_NM:.2f},{minutes:z.1f}",
-        f"N,,{_STATUS[state.status]},,{_utc(state.time_of_day) if state.time_valid else ''},A",
+        "N,",
     )
-    body = ",".join(fields).encode()
-    return b"$%s*%02X\r\n" % (body, functools.reduce(operator.xor, body))
+    head = ",".join(fields)
+    tail = f",{_STATUS[state.status]},,{utc_field(state.time_of_day if state.time_valid else None)},A"
+    return sentence(head + as_field(state.name or "", LONGEST - FRAMING - len(head + tail)) + tail)
 
 
 def why_relative(state: TrackState) -> str | None:
@@ -38,8 +37,3 @@ def why_relative(state: TrackState) -> str | None:
 
 def _angle(degrees: float) -> str:
     return f"{round(degrees, 1) % 360:.1f}"
-
-
-def _utc(seconds: float) -> str:
-    minutes, hundredths = divmod(round(seconds * 100) % 8_640_000, 6000)
-    return f"{minutes // 60:02d}{minutes % 60:02d}{hundredths / 100:05.2f}"

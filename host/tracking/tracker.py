@@ -4,13 +4,15 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from weakref import WeakKeyDictionary
 
-from literadar.host.analysis.sources import MAX_SOURCES, Source
-from literadar.host.messages import Crossing, Damage, Message, North, Plot, Sector, Summary, Track
+from literadar.host.analysis.identity import Identities, Identity
+from literadar.host.analysis.sources import MAX_SOURCES, Source, source_of
+from literadar.host.messages import Damage, Message, Summary, Target, Track, Video
 from literadar.host.tracking.alarms import Limits
 from literadar.host.tracking.geodesy import Position
 from literadar.host.tracking.numbers import Numbers
-from literadar.host.tracking.radar import Radar
+from literadar.host.tracking.radar import TrackedRadar
 from literadar.host.tracking.state import Bearings, RadarState, TrackState, bearings_in
 from literadar.host.tracking.zones import Zones
 
@@ -30,6 +32,7 @@ class Tracker:
     cpa_m      : with `tcpa_s`, how close an approach, and how soon, raises an alarm
     max_tracks : past it, no new track is reported
     warn       : is told of whatever is lost or doubtful; by default, `warnings.warn`
+    clock      : by which radars fall silent, and warnings are repeated
     """
 
     def __init__(
@@ -42,6 +45,7 @@ class Tracker:
         tcpa_s: float = DEFAULT_TCPA_S,
         max_tracks: int = MAX_TRACKS,
         warn: Callable[[str], None] = warnings.warn,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
         if max_tracks < 1:
             raise ValueError(f"max_tracks must be 1 or more, and is {max_tracks}")
@@ -50,39 +54,45 @@ class Tracker:
         self.bearings = Bearings(bearings)
         self._numbers = Numbers(max_tracks)
         self._tell = warn
-        self._radars: dict[Source, Radar] = {}
-        self._heard: dict[Source, float] = {}
-        self._said: dict[tuple[int, int, str], Bearings] = {}  # Summaries may come from another port.
+        self._clock = clock
+        self._identities = Identities()  # For `feed`. A station has its own.
+        self._radars: dict[Identity, TrackedRadar] = {}
+        self._heard: dict[Identity, float] = {}
+        self._said: WeakKeyDictionary[Identity, Bearings] = WeakKeyDictionary()
         self._warned: dict[str, float] = {}
         # The latest of each kind, for a radar that is yet to be heard.
         self._navigated: dict[tuple[bool, bool], tuple[Position | None, float | None, int]] = {}
-        self._last = Source(0, 0, None)  # Of the last message, since the next one seldom has another.
 
     def feed(self, message: Message | Damage) -> list[TrackState]:
         """Take one message, and return the states that it settles. Video and damage are passed over."""
-        if isinstance(message, Track) and message.plot:
-            message = message.plot
-        if not isinstance(message, (Plot, North, Sector, Summary)):
+        if isinstance(message, Video | Damage):
             return []
-        if (key := (message.sac, message.sic, message.datagram.sender)) != self._last:
-            self._last = Source(*key)
-        source = self._last
+        if (identity := self._identities.of(message)) is None:
+            if refused := self._identities.refused:
+                self._identities.refused = None
+                self._warn(
+                    None, "sources", f"{refused} is not tracked, since {MAX_SOURCES} radars already are"
+                )
+            return []
+        states = self.take(identity, message)
+        if len(self._radars) > 1:
+            states += [state for twin in list(self._radars) if twin.gone for state in self.remove(twin)]
+        return states
+
+    def take(self, identity: Identity, message: Target | Summary) -> list[TrackState]:
+        """As `feed`, for a caller that knows which radar the message is from."""
         if isinstance(message, Summary):
-            return self._take_summary(source, bearings_in(message.text))
-        known = self._radars.get(source)
-        if (radar := known or self._admit(source)) is None:
+            return self._take_summary(identity, bearings_in(message.text))
+        if (stamped := message.plot if isinstance(message, Track) else message) is None:
             return []
-        self._heard[source] = time.monotonic()
-        states = radar.add(message)
+        known = self._radars.get(identity)
+        radar = known or self._admit(identity, source_of(message))
+        self._heard[identity] = self._clock()
+        states = radar.add(stamped)
         for position, heading, time_ns in (
             () if known or message.datagram.time_ns is None else self._navigated.values()
         ):
             radar.navigate(position, heading, time_ns)
-        if isinstance(message, Crossing):
-            radar.has_markers = True
-            if not radar.has_plots:  # Some radars send these from a port of their own.
-                for other in self._siblings(source):
-                    states += [] if other.has_markers else other.add(message)
         if self._numbers.refused:
             self._numbers.refused = 0
             self._warn(
@@ -110,59 +120,60 @@ class Tracker:
             radar.navigate(position, heading, time_ns)
 
     def expire(self, now: float | None = None) -> list[TrackState]:
-        """End the tracks of radars that have fallen silent. `now` is by `time.monotonic`."""
-        now = time.monotonic() if now is None else now
+        """End the tracks of radars that have fallen silent. `now` is by the `clock`."""
+        now = self._clock() if now is None else now
         states = []
-        for source, radar in list(self._radars.items()):
-            if now - self._heard[source] > max(_SILENT_S, _SILENT_TURNS * radar.period_s):
-                states += self._remove(source)
+        for identity, radar in list(self._radars.items()):
+            if now - self._heard[identity] > max(_SILENT_S, _SILENT_TURNS * radar.period_s):
+                states += self.remove(identity)
+                crowded = len(self._said) >= MAX_SOURCES / 2  # Else what it said is kept for its return.
+                if crowded and self._identities.find(identity.source) is identity:
+                    self._identities.forget(identity)
                 if radar.has_plots:
-                    self._tell(f"Radar {source}: nothing comes any more, so all its tracks are lost.")
+                    self._tell(f"Radar {identity}: nothing comes any more, so all its tracks are lost.")
         return states
 
     def finish(self) -> list[TrackState]:
         """Use the plots that are still waiting, and end every track."""
-        return [state for source in list(self._radars) for state in self._remove(source)]
+        return [state for identity in list(self._radars) for state in self.remove(identity)]
+
+    def remove(self, identity: Identity) -> list[TrackState]:
+        """As `finish`, for one radar."""
+        self._heard.pop(identity, None)
+        return radar.finish() if (radar := self._radars.pop(identity, None)) else []
 
     def radars(self) -> list[RadarState]:
         """Every source that has sent plots, with the latest state of each of its tracks."""
         return [radar.state() for radar in self._radars.values() if radar.has_plots]
 
-    def _admit(self, source: Source) -> Radar | None:
-        if len(self._radars) >= MAX_SOURCES:
-            self._warn(None, "sources", f"{source} is not tracked, since {MAX_SOURCES} radars already are")
-            return None
-        radar = Radar(source, self._numbers, self.limits, self._position, partial(self._warn, source))
-        radar.set_bearings(self._said.get(_device(source), self.bearings))
-        self._radars[source] = radar
+    def state_of(self, identity: Identity) -> RadarState | None:
+        """None for a radar that has sent no plot or marker, or has fallen silent."""
+        return radar.state() if (radar := self._radars.get(identity)) else None
+
+    def period_s(self, identity: Identity) -> float | None:
+        return radar.period_s if (radar := self._radars.get(identity)) else None
+
+    def carry_on_from(self, failed: "Tracker") -> None:
+        """Take over its limits, and what its radars have said of their bearings."""
+        self.limits, self._said = failed.limits, failed._said
+
+    def _admit(self, identity: Identity, source: Source) -> TrackedRadar:
+        radar = TrackedRadar(source, self._numbers, self.limits, self._position, partial(self._warn, source))
+        radar.set_bearings(self._said.setdefault(identity, self.bearings))
+        self._radars[identity] = radar
         return radar
 
-    def _remove(self, source: Source) -> list[TrackState]:
-        del self._heard[source]
-        return self._radars.pop(source).finish()
-
-    def _siblings(self, source: Source) -> list[Radar]:
-        return [radar for other, radar in self._radars.items() if _device(other) == _device(source)]
-
-    def _take_summary(self, source: Source, said: Bearings) -> list[TrackState]:
-        bearings = self.bearings if said is Bearings.UNKNOWN else said
-        if len(self._said) >= MAX_SOURCES:
-            del self._said[next(iter(self._said))]
-        self._said[_device(source)] = bearings
-        radars = [self._radars[source]] if source in self._radars else self._siblings(source)
-        return [state for radar in radars for state in radar.set_bearings(bearings)]
+    def _take_summary(self, identity: Identity, said: Bearings) -> list[TrackState]:
+        bearings = self._said[identity] = self.bearings if said is Bearings.UNKNOWN else said
+        return radar.set_bearings(bearings) if (radar := self._radars.get(identity)) else []
 
     def _warn(self, source: Source | None, kind: str, text: str) -> None:
         key = f"{source} {kind}"
-        now = time.monotonic()
+        now = self._clock()
         self._warned = {old: then for old, then in self._warned.items() if now - then < _WARNING_S}
         if key not in self._warned:
             self._warned[key] = now
             self._tell(f"Radar {source}: {text}." if source else f"{text[0].upper()}{text[1:]}.")
-
-
-def _device(source: Source) -> tuple[int, int, str]:
-    return source.sac, source.sic, source.host
 
 
 def _checked(position: Position | None) -> Position | None:

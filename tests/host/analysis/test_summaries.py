@@ -2,7 +2,7 @@
 
 import pytest
 
-from literadar.host.display.alarms import reports_alarm
+from literadar.host.analysis.summaries import reports_alarm
 
 
 @pytest.mark.parametrize(
@@ -31,6 +31,7 @@ def test_an_alarm(summary):
         "ALARM OFF",
         "alarm = 0, TX on",
         "Alarm Point",
+        "ALARM: test; no alarms",
         "FIREALARMS",
     ],
 )

@@ -11,6 +11,8 @@ _NOTHING = re.compile(
 
 
 def reports_alarm(summary: str) -> bool:
+    if summary.endswith("; no alarms"):  # A LiteRadar's answer to the word in its user's own text.
+        return False
     return any(
         (found["before"] or "").strip().lower() not in _DENIALS
         and not _NOTHING.fullmatch(found["after"].strip().lower())

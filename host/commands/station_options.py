@@ -1,0 +1,156 @@
+"""The arguments that say what a station sends and keeps, and the station that they make."""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import click
+
+from literadar.host.commands.options import option_group
+from literadar.host.commands.tracker_options import EndpointType, TrackerOptions
+from literadar.host.files.packets import ASTERIX_PORT
+from literadar.host.links.endpoint import Endpoint
+from literadar.host.messages import ByteOrder
+from literadar.host.outputs.console import Notices
+from literadar.host.station.clock import Clock
+from literadar.host.station.core import Station
+from literadar.host.station.dangers import Dangers
+from literadar.host.station.instruments import OwnShip
+from literadar.host.station.lookout import Lookout
+from literadar.host.station.monitor import Monitor
+from literadar.host.station.names import Names
+from literadar.host.station.orders import Orders
+from literadar.host.station.outputs import AsterixOutput, EventOutput, TtmOutput
+from literadar.host.station.store import Store
+from literadar.host.station.strangers import Strangers
+from literadar.host.terminal import say
+
+STANDARD_OUTPUT = Endpoint("file", "-")
+
+_LINKS = EndpointType(("udp", "tcp", "serial", "file"))
+
+
+@dataclasses.dataclass(frozen=True)
+class StationOptions:
+    ttm_links: tuple[Endpoint, ...] = ()
+    ttm_limit: int | None = None
+    ttm_simulated: bool = False
+    nmea_alarms: bool = False
+    asterix_links: tuple[Endpoint, ...] = ()
+    category: int = 62
+    events: tuple[Endpoint, ...] = ()
+    state: Path | None = None
+
+    @property
+    def printing(self) -> int:
+        """How many of the links have standard output."""
+        return (*self.ttm_links, *self.asterix_links, *self.events).count(STANDARD_OUTPUT)
+
+    def check(self) -> None:
+        if self.nmea_alarms and not self.ttm_links:
+            raise click.BadOptionUsage("nmea_alarms", "--nmea-alarms needs --ttm, whose links carry them")
+
+
+station_options = option_group(
+    "keeping",
+    StationOptions,
+    click.option(
+        "--ttm",
+        "ttm_links",
+        type=_LINKS,
+        multiple=True,
+        help="Send NMEA TTM to udp:HOST:PORT, serve it on tcp:[HOST:]PORT, or write it to "
+        "serial:DEVICE[:BAUD], file:PATH or - for standard output. Repeatable.",
+    ),
+    click.option(
+        "--ttm-limit",
+        type=click.IntRange(0, 99_999),
+        metavar="N",
+        help="Keep TTM's numbers from 0 to N. The most dangerous targets get one first.",
+    ),
+    click.option("--ttm-simulated", is_flag=True, help="Send simulated targets as TTM too, unmarked."),
+    click.option("--nmea-alarms", is_flag=True, help="Send alarms (ALR) and a heartbeat (HBT) beside TTM."),
+    click.option(
+        "--asterix",
+        "asterix_links",
+        type=EndpointType(("udp", "tcp", "file"), port=ASTERIX_PORT),
+        multiple=True,
+        help="Send ASTERIX tracks likewise. Repeatable.",
+    ),
+    click.option(
+        "--category",
+        type=click.Choice([48, 62]),
+        default=62,
+        show_default=True,
+        help="Of the ASTERIX tracks.",
+    ),
+    click.option(
+        "--events",
+        type=_LINKS,
+        multiple=True,
+        help="Send a line of JSON likewise, for each alarm that is raised, acknowledged or cleared.",
+    ),
+    click.option(
+        "--state",
+        type=click.Path(file_okay=False, path_type=Path),
+        help="Keep in this folder what the operator has set, and what has been learnt.",
+    ),
+)
+
+
+@contextlib.contextmanager
+def open_station(
+    tracking: TrackerOptions,
+    keeping: StationOptions | None = None,
+    *,
+    clock: Clock | None = None,
+    monitor: Monitor | None = None,
+    byte_order: ByteOrder = "big",
+    supervised: bool = False,
+    patient: bool = False,
+    tell: Callable[[str, str], None] | None = None,
+) -> Iterator[Station]:
+    """A station with the parts that keep the watch. Without `keeping`, it can send and store nothing."""
+    keeping = keeping or StationOptions()
+    tracking.check()
+    keeping.check()
+    zones = tracking.read_zones()
+    with (
+        contextlib.closing(Store(keeping.state)) as store,
+        Station(
+            clock=clock,
+            tracker=lambda station: tracking.tracker(zones, station.warn, station.attended),
+            monitor=monitor,
+            store=store,
+            tell=tell or Notices(),
+            byte_order=byte_order,
+            supervised=supervised,
+        ) as station,
+    ):
+        add = station.parts.add
+        add("the standing orders", partial(Orders, station, zones, tracking.cpa, tracking.tcpa_s))
+        add("the NMEA reader", partial(OwnShip, station, tracking.nmea, patient))
+        add("the list of names", partial(Names, station))
+        add("the watch on targets", partial(Dangers, station))
+        add("the watch on radars", partial(Lookout, station))
+        add("the count of other data", partial(Strangers, station))
+        yield station
+
+
+def add_outputs(station: Station, keeping: StationOptions, announce: Callable[[str], None] = say) -> None:
+    """Unless the station runs by itself, a slow file or line holds it up, and so misses nothing."""
+    live = station.supervised
+    ttm = partial(
+        TtmOutput, limit=keeping.ttm_limit, simulated=keeping.ttm_simulated, alarms=keeping.nmea_alarms
+    )
+    for links, output in (
+        (keeping.ttm_links, ttm),
+        (keeping.asterix_links, partial(AsterixOutput, category=keeping.category)),
+        (keeping.events, partial(EventOutput)),
+    ):
+        for link in links:
+            station.parts.add(
+                f"the output to {link}", partial(output, station, link, live=live, say=announce)
+            )

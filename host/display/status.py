@@ -1,0 +1,47 @@
+"""What the page is told of the stream and of each radar."""
+
+from literadar.host.analysis.summaries import reports_alarm
+from literadar.host.station.core import Station
+from literadar.host.station.radars import WatchedRadar
+from literadar.host.station.store import Json
+from literadar.host.tracking import Bearings, bearings_in
+from literadar.host.tracking.timing import USUAL_PERIOD_S
+
+
+def is_plotting(station: Station, radar: WatchedRadar) -> bool:
+    """Without markers, an empty sea is silent too, so such a radar is given longer."""
+    limit_s = (2 if radar.period_s else 4) * max(USUAL_PERIOD_S, radar.period_s or 0)
+    return station.clock.now - radar.reported_at <= limit_s
+
+
+def status_of(station: Station, video: Json) -> Json:
+    """The monitor's status, with what plots tell of each source and with those that send nothing else."""
+    radars = {radar.key: radar for radar in station.radars.values() if radar.reports}
+    pictured = {source["radar"] for source in video["sources"]}
+    others = [
+        {"key": key, "radar": key, "name": str(radar), "videos": 0, "summary": None}
+        for key, radar in radars.items()
+        if key not in pictured
+    ]
+    return video | {
+        "sources": [_source(station, each, radars.get(each["radar"])) for each in video["sources"] + others],
+        "untracked": 0,  # Plots wait in the receiver now, and what it drops is in `dropped`.
+        "warnings": station.warnings(),
+        "alarms": [alarm.as_json() for alarm in station.alarms.standing()],
+    }
+
+
+def _source(station: Station, source: Json, radar: WatchedRadar | None) -> Json:
+    said = bearings_in(source["summary"] or "")
+    source = source | {
+        "reference": station.tracker.bearings if said is Bearings.UNKNOWN else said,
+        "reports": radar.reports if radar else 0,
+        "plotting": radar is not None and is_plotting(station, radar),
+        "alarm": reports_alarm(source["summary"] or ""),
+    }
+    if radar and (not source["videos"] or source["silent_s"] > station.clock.now - radar.reported_at + 1):
+        source |= {
+            "rpm": radar.period_s and 60 / radar.period_s,
+            "stream_s": radar.time_ns and radar.time_ns / 1e9,
+        }
+    return source
