@@ -19,7 +19,7 @@ from literadar.host.tracking.motion import Rows
 from literadar.host.tracking.numbers import Numbers
 from literadar.host.tracking.ownship import FIX_LIFE_S
 from literadar.host.tracking.reports import Reporter
-from literadar.host.tracking.state import Bearings, RadarState, TrackState
+from literadar.host.tracking.state import Bearings, Pose, RadarState, TrackState
 from literadar.host.tracking.table import Table, joined
 from literadar.host.tracking.timing import LATEST, Clock, Stamped
 from literadar.host.tracking.waiting import LOOKAHEAD, MAX_WAITING, Waiting  # noqa: F401
@@ -97,6 +97,18 @@ class TrackedRadar:
             states += self._advance(self.clock.now)
         self._waiting.settled = self._frame.time = -math.inf
         return states + self._reporter.describe(self._table.end_all())
+
+    def pose(self, time_of_day: float, time_ns: int | None) -> Pose:
+        frame, time = self._frame, self.clock.time_of(time_of_day, time_ns, self.period_s)
+        position = frame.site
+        if position is None and time - frame.path.time < frame.fix_life_s:
+            lat, lon = frame.path.positions(frame.path.places(np.array([time])))[0].tolist()
+            position = lat, lon
+        if self.plot_bearings is not Bearings.BOW:
+            return Pose(position, 0.0)
+        return Pose(
+            position, float(self.compass.headings(np.array(time))) if frame.has_heading(time) else None
+        )
 
     def state(self) -> RadarState:
         frame, now = self._frame, np.array([self.clock.now])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from literadar.host.analysis.sources import Source
 from literadar.host.tracking.geodesy import METRES_PER_NM, Position
@@ -38,6 +39,13 @@ class Trust(StrEnum):
     KNOWN = "known"
     DOUBTED = "doubted"  # It is in use, but has lately jumped, or another instrument disagrees.
     LOST = "lost"
+
+
+class Pose(NamedTuple):
+    """Own ship at one moment. What is not known is None."""
+
+    position: Position | None
+    heading: float | None  # What makes the radar's bearings true when it is added to them: 0 if they are.
 
 
 def bearings_in(summary: str) -> Bearings:

@@ -50,6 +50,11 @@ class Clock:
             return self.now
         return self.now + (time_ns - self._arrival_ns) / 1e9
 
+    def time_of(self, time_of_day: float, time_ns: int | None, period_s: float) -> float:
+        """The time of a stamp near the present. One that is not is taken at its arrival."""
+        ahead = _difference(time_of_day, self.now + self._offset)
+        return self.now + ahead if abs(ahead) <= LATEST * period_s else self.at(time_ns)
+
     def place(self, time_of_day: float, message: Stamped, period_s: float) -> list[tuple[float, Stamped]]:
         """The messages whose times are now known."""
         if self.now == -math.inf:

@@ -1,5 +1,6 @@
 """The tracker: messages of any number of radars in, the states of their tracks out."""
 
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -12,8 +13,9 @@ from literadar.host.messages import Damage, Message, Summary, Target, Track, Vid
 from literadar.host.tracking.alarms import Limits
 from literadar.host.tracking.geodesy import Position
 from literadar.host.tracking.numbers import Numbers
+from literadar.host.tracking.ownship import HEADING_LIFE_S
 from literadar.host.tracking.radar import TrackedRadar
-from literadar.host.tracking.state import Bearings, RadarState, TrackState, bearings_in
+from literadar.host.tracking.state import Bearings, Pose, RadarState, TrackState, bearings_in
 from literadar.host.tracking.zones import Zones
 
 MAX_TRACKS = 4000
@@ -149,6 +151,16 @@ class Tracker:
     def state_of(self, identity: Identity) -> RadarState | None:
         """None for a radar that has sent no plot or marker, or has fallen silent."""
         return radar.state() if (radar := self._radars.get(identity)) else None
+
+    def pose(self, identity: Identity, time_of_day: float, time_ns: int | None = None) -> Pose:
+        """Own ship at a time of that radar's near the present, which arrived at `time_ns`."""
+        if (radar := self._radars.get(identity)) and radar.clock.now > -math.inf:
+            return radar.pose(time_of_day, time_ns)
+        position, heading = self._position, None
+        for fix, bow, then_ns in self._navigated.values():
+            if time_ns is not None and abs(time_ns - then_ns) < HEADING_LIFE_S * 1e9:
+                position, heading = fix or position, heading if bow is None else bow
+        return Pose(position, heading if self._said.get(identity, self.bearings) is Bearings.BOW else 0.0)
 
     def period_s(self, identity: Identity) -> float | None:
         return radar.period_s if (radar := self._radars.get(identity)) else None
