@@ -30,6 +30,8 @@ _MOST_CHARTS = 6
 _BEARINGS = 2048
 _DARK, _LIT, _VAST = 1, 2, 3  # 0 was not looked at.
 _SURVEY_TURNS = 3
+_TRAIL_TURNS = 24
+_MOVED = 0.3  # The share of sure land that is missing when the alignment has changed.
 _MEMORY_S, _MEMORY_TURNS = 180.0, (32, 128)
 _FIXED, _FRINGE = 0.35, 0.1  # Shares of turns.
 _LINK, _SHORE = 3, 6  # Pixels: twice the first joins fixed echoes, and a fringe reaches the second.
@@ -58,7 +60,8 @@ class Ground(NamedTuple):
 
 class _Lesson(NamedTuple):
     sure: int  # Pixels that were sure to be lit,
-    agreed: int  # and those of them that were.
+    missing: int  # those of them that were not,
+    strange: int  # and those that were lit where nothing is fixed.
     young: float  # The share of pixels that have been looked at too seldom.
 
 
@@ -68,7 +71,12 @@ class _Chart:
         self.corner = self._corner_for(middle)  # In pixels.
         self.share = np.zeros((_SIDE, _SIDE), np.float32)
         self.turns = np.zeros((_SIDE, _SIDE), np.uint8)  # In which a pixel was looked at, up to the memory.
+        self.age = np.zeros((_SIDE, _SIDE), np.uint8)  # Turns for which its share has been a fringe's.
         self.land = np.zeros((_SIDE, _SIDE), bool)
+
+    @property
+    def _layers(self) -> tuple[NDArray, ...]:
+        return self.share, self.turns, self.age, self.land
 
     def pixels(self, places: Places) -> NDArray[np.intp]:
         """As flat indices. What is off the chart gets its edge."""
@@ -80,7 +88,7 @@ class _Chart:
         corner = self._corner_for(middle)
         if by := corner - self.corner:
             self.corner = corner
-            for layer in self.share, self.turns, self.land:
+            for layer in self._layers:
                 layer[:] = ndimage.shift(layer, (-by.real, -by.imag), order=0)
             self.fill_from(coarser)
 
@@ -91,7 +99,7 @@ class _Chart:
             places = (north + 1j * east + (self.corner + 0.5 + 0.5j)) * self.pixel_m
             theirs = other.pixels(places.astype(np.complex64))
             on = _RADIUS.flat[theirs] < _SIDE / 2 - 1
-            for mine, its in (self.share, other.share), (self.turns, other.turns), (self.land, other.land):
+            for mine, its in zip(self._layers, other._layers, strict=True):
                 mine[north[on], east[on]] = its.flat[theirs[on]]
 
     def learn(self, lap: "_Lap", memory: int) -> _Lesson:
@@ -100,9 +108,17 @@ class _Chart:
         sure = (share > _SURE) & (turns >= LEARNING_TURNS)
         turns += turns < memory
         rate = np.maximum(np.reciprocal(turns, dtype=np.float32), (seen == _VAST) * np.float32(_VAST_RATE))
-        self.share.reshape(-1)[pixels], self.turns.reshape(-1)[pixels] = share + rate * (lit - share), turns
-        young = np.count_nonzero(turns < LEARNING_TURNS) / max(len(turns), 1)
-        return _Lesson(sure=np.count_nonzero(sure), agreed=np.count_nonzero(lit & sure), young=young)
+        strange = np.count_nonzero(lit & (share < _FRINGE))
+        share += rate * (lit - share)
+        age = np.minimum(self.age.take(pixels) + 1, _TRAIL_TURNS) * (share >= _FRINGE)
+        for layer, values in (self.share, share), (self.turns, turns), (self.age, age):
+            layer.reshape(-1)[pixels] = values
+        return _Lesson(
+            sure=np.count_nonzero(sure),
+            missing=np.count_nonzero(sure & ~lit),
+            strange=strange,
+            young=np.count_nonzero(turns < LEARNING_TURNS) / max(len(turns), 1),
+        )
 
     def survey(self, middle: complex, largest: Size) -> None:
         """Land is what is fixed, and either larger than a ship or in a crowd."""
@@ -129,7 +145,9 @@ class _Chart:
         is_land = (crowd >= _CROWD) | ~largest.holds(np.abs(centre), length_m, across_m)
         self.land[:] = False
         self.land[north, east] = is_land[group]
-        self.land = grown(grown(self.land, _SHORE) & (self.share >= _FRINGE), 1)
+        # The trail of a ship that is leaving is as faint as land that comes and goes, but younger.
+        fringe = self.age > np.minimum(self.turns // 2, _TRAIL_TURNS - 1)
+        self.land = grown(self.land | grown(self.land, _SHORE) & fringe, 1)
 
     def _corner_for(self, middle: complex) -> complex:
         steps = middle / self.pixel_m / _SCROLL
@@ -231,8 +249,9 @@ class Land:
             if self.learning or (self._laps + n) % _SURVEY_TURNS == 0:
                 chart.survey(middle, largest)
             coarser = chart
-        sure, agreed = sum(each.sure for each in lessons), sum(each.agreed for each in lessons)
-        moved = sure >= _LEAST_SURE_PIXELS and agreed < sure / 2
+        # Land that has only faded, or lies in a ship's shadow, has not moved.
+        sure, missing, strange, _ = np.sum(lessons, axis=0)
+        moved = sure >= _LEAST_SURE_PIXELS and missing > _MOVED * sure and strange > missing / 2
         self._moved_turns = self._moved_turns + 1 if moved else 0
         if self._moved_turns < _MOVED_TURNS:
             return False
@@ -259,6 +278,7 @@ class Land:
             "corner": np.array([chart.corner for chart in self._charts]),
             "share": np.array([chart.share * 255 + 0.5 for chart in self._charts], np.uint8),
             "turns": np.array([chart.turns for chart in self._charts]),
+            "age": np.array([chart.age for chart in self._charts]),
             "land": np.array([chart.land for chart in self._charts]),
         }
 
@@ -270,7 +290,7 @@ class Land:
             charts.append(chart := _Chart(pixel_m, 0j))
             chart.corner = complex(arrays["corner"][n])
             chart.share[:], chart.turns[:] = arrays["share"][n] / 255, arrays["turns"][n]
-            chart.land[:] = arrays["land"][n]
+            chart.age[:], chart.land[:] = arrays["age"][n], arrays["land"][n]
         self._charts, self._scale = charts, None
 
 
