@@ -17,6 +17,7 @@ from literadar.host.outputs.console import Notices
 from literadar.host.station.clock import Clock
 from literadar.host.station.core import Station
 from literadar.host.station.dangers import Dangers
+from literadar.host.station.finding import Finding
 from literadar.host.station.instruments import OwnShip
 from literadar.host.station.lookout import Lookout
 from literadar.host.station.monitor import Monitor
@@ -132,6 +133,7 @@ def open_station(
         add = station.parts.add
         add("the standing orders", partial(Orders, station, zones, tracking.cpa, tracking.tcpa_s))
         add("the NMEA reader", partial(OwnShip, station, tracking.nmea, patient))
+        add("the detector", partial(Finding, station, tracking.detect))
         add("the list of names", partial(Names, station))
         add("the watch on targets", partial(Dangers, station))
         add("the watch on radars", partial(Lookout, station))

@@ -17,6 +17,7 @@ from literadar.host.errors import UserError
 from literadar.host.links.endpoint import NMEA_BAUD, NMEA_PORT, Endpoint, Warn
 from literadar.host.station.clock import LiveClock
 from literadar.host.station.core import Station
+from literadar.host.station.finding import Detect
 from literadar.host.station.instruments import OwnShip
 from literadar.host.tracking import MAX_TRACKS, Bearings, Ring, Tracker, Zones, read_zones
 from literadar.host.tracking.geodesy import METRES_PER_NM, Position
@@ -106,6 +107,7 @@ class TrackerOptions:
     cpa: float | None = None
     tcpa: float | None = None
     max_tracks: int = MAX_TRACKS
+    detect: str = Detect.AUTO
 
     @property
     def tcpa_s(self) -> float:
@@ -164,6 +166,13 @@ _RING = _Parsed("NEAR,FAR[,FROM,TO]", _ring)
 _OPTIONS = option_group(
     "tracking",
     TrackerOptions,
+    click.option(
+        "--detect",
+        type=click.Choice([each.value for each in Detect]),
+        default=Detect.AUTO.value,
+        show_default=True,
+        help="What to track from. With auto, a radar's own plots if it sends any, and else its video.",
+    ),
     click.option(
         "--position", type=_Parsed("LAT,LON", _position), help="Of a fixed radar. Default: what it sends."
     ),

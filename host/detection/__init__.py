@@ -1,5 +1,5 @@
 """Find ships in any radar's video, with nothing to tune."""
 
-from literadar.host.detection.detector import Detector
+from literadar.host.detection.detector import Chart, Detector
 
-__all__ = ["Detector"]
+__all__ = ["Chart", "Detector"]

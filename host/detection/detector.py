@@ -30,6 +30,7 @@ from literadar.host.tracking.timing import USUAL_PERIOD_S
 _ASHORE = 0.4  # The share of an echo that is on land, from which it is land.
 _FIRST_BEAM, _BEAMS = 4.0, (1.0, 8.0)  # Degrees.
 _ACQUIRED_M = 30.0
+_BLANK_TURNS = 3
 _LEAST_COLUMNS = 256
 _CHART_ROWS, _CHART_BINS, _CROWD_STEP = 360, 256, 8
 
@@ -69,6 +70,9 @@ class Detector:
 
     def __init__(self, pose: Callable[[float, int | None], Pose | None] = lambda *_: None) -> None:
         self.simulated = False  # Marks the plots.
+        self.turns = 0.0  # That the antenna has made.
+        self.blind_share = 0.0  # Of the water, at the end of the last turn.
+        self._varied_at = 0.0  # In `turns`.
         self._sweep, self._laps, self._frame = (
             Sweep(),
             Laps(),
@@ -89,6 +93,11 @@ class Detector:
     def learning(self) -> bool:
         """Whether it is too soon to tell land from ships."""
         return self._land.learning
+
+    @property
+    def blank(self) -> bool:
+        """Whether the video has lately had neither echoes nor noise, as without its cable."""
+        return self.turns - self._varied_at > _BLANK_TURNS
 
     @property
     def coarsened(self) -> bool:
@@ -118,6 +127,8 @@ class Detector:
 
     def acquire(self, range_m: float, bearing: float) -> None:
         """Take the echo at this bearing of the video for a ship, even if it has been learnt as land."""
+        if not (self._picture and 0 <= range_m <= self._picture.scale.reach_m and math.isfinite(bearing)):
+            raise ValueError("it is outside the video")
         place = self._frame.place + cmath.rect(range_m, math.radians(bearing + self._frame.turn))
         radius_m = _ACQUIRED_M + (self.cell_m or 0) + math.radians(self._largest.beam) * range_m / 2
         self._land.clear(place, radius_m)
@@ -132,9 +143,7 @@ class Detector:
 
     def refine(self) -> None:
         """Undo one `coarsen`."""
-        assert self._picture
-        doubled = 2 * self._sweep.most_columns
-        self._sweep.most_columns = min(doubled, MOST_COLUMNS)
+        self._sweep.most_columns = min(2 * self._sweep.most_columns, MOST_COLUMNS)
 
     def chart(self) -> Chart | None:
         """None until there has been video."""
@@ -187,6 +196,9 @@ class Detector:
             rows.origin += self._frame.place - before
             self._saved = None
         self._time = float(strip.time[-1])
+        self.turns += len(rows) * strip.step / 360
+        if (strip.sharp[0] != strip.sharp[0, 0]).any() or strip.sharp.min() < strip.sharp.max():
+            self._varied_at = self.turns
         self._parts.append(_Part(rows, self._threshold(strip, rows)))
         if len(self._parts) > 1:
             messages += self._decide(len(self._parts) - 2)
