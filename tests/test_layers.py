@@ -25,6 +25,7 @@ LAYERS = {
     ],
     "host": [
         "errors messages terminal",
+        "packed",
         "asterix",
         "cat240 files sockets device nmea",
         "archive",

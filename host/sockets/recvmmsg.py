@@ -1,45 +1,41 @@
-"""Read many datagrams in one system call, on Linux.
+"""Datagrams as Linux's `recvmmsg` leaves them.
 
-The socket module has no `recvmmsg`, and reading datagrams one by one costs more than decoding them.
+Reading them one by one, as the socket module does, costs more than decoding them.
 """
 
 import contextlib
-import ctypes
-import mmap
-import os
 import socket
 import struct
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import overload
+
+import numpy as np
 
 from literadar.host.messages import Address, Datagram
+from literadar.host.packed import Columns, Packed, fields, numbered
+from literadar.host.sockets.filler import ENVELOPE_BYTES, HEAD_BYTES, HEADER, NAME_BYTES, sizes_in
 
-SLOTS = 1024  # The most datagrams in a batch.
-HEAD_BYTES = 1472  # All of a datagram that fits an Ethernet frame.
-ENVELOPE_BYTES = 144  # The sender's address, then the control messages.
+SLOTS = 1024  # The most datagrams that are read at once without a ring.
 
-_TAIL_BYTES = 1 << 16
-_NAME_BYTES = 16
 _WORD = struct.calcsize("@P")
 
 # Linux's numbers, which the socket module does not have.
 _SO_TIMESTAMPNS, _SO_RXQ_OVFL, _IP_PKTINFO, _IP_RECVFRAGSIZE = 35, 40, 8, 25
 
-# struct mmsghdr, two of struct iovec, and struct cmsghdr.
-_HEADER = struct.Struct("@PIPNPNi0PI0P")
-_VECTORS = struct.Struct("@PNPN")
-_CONTROL = struct.Struct("@Nii")
-# Where the kernel writes two lengths into a header.
-_CONTROL_SIZE_AT = struct.calcsize("@PIPNP")
-_SIZE_AT = struct.calcsize("@PIPNPNi0P")
-# The time comes first among the control messages. What follows it seldom differs between datagrams.
-_TIME = struct.Struct(f"@{_NAME_BYTES + _CONTROL.size}xll")
+_CONTROL = struct.Struct("@Nii")  # struct cmsghdr.
+_CONTROL_SIZE_AT = struct.calcsize("@PIPNP")  # In a header.
+# The time comes first among the control messages. What follows it seldom differs between datagrams:
+# the count of drops once there are any, and then the destination.
+_TIME = struct.Struct(f"@{NAME_BYTES + _CONTROL.size}xll")
+_ENVELOPE = np.dtype(
+    [("name", "u8"), ("", f"V{8 + _CONTROL.size}"), ("seconds", "l"), ("ns", "l"), ("", f"V{_WORD + 4}"), ("next", "i4")]
+)  # fmt: skip
+_DESTINATION = np.dtype([("", f"V{_CONTROL.size + 8}"), ("host", "u4")])
 
 
-class Batch(Sequence[Datagram]):
-    """Datagrams as the kernel left them. Each becomes a `Datagram` only when it is asked for.
+class Batch(Packed):
+    """Datagrams as the kernel left them.
 
     heads     : `HEAD_BYTES` for each, of which the first `sizes[n]` count
     envelopes : `ENVELOPE_BYTES` for each. The first eight bytes tell one sender from another
@@ -50,9 +46,9 @@ class Batch(Sequence[Datagram]):
     ) -> None:
         self.heads = heads
         self.envelopes = envelopes
-        self.sizes = _sizes(headers)
+        self.sizes = sizes_in(headers)
         self.nbytes = len(heads) + len(envelopes) + sum(map(len, tails.values()))
-        self._control_sizes = memoryview(headers)[_CONTROL_SIZE_AT:].cast("P")[:: _HEADER.size // _WORD]
+        self._control_sizes = memoryview(headers)[_CONTROL_SIZE_AT:].cast("P")[:: HEADER.size // _WORD]
         self._headers = headers
         self._tails = tails
         self._first = number + 1
@@ -79,16 +75,19 @@ class Batch(Sequence[Datagram]):
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def __iter__(self) -> Iterator[Datagram]:
-        return map(self.datagram, range(len(self)))
-
-    @overload
-    def __getitem__(self, slot: int) -> Datagram: ...
-    @overload
-    def __getitem__(self, slot: slice) -> list[Datagram]: ...
-    def __getitem__(self, slot: int | slice) -> Datagram | list[Datagram]:
-        slots = range(len(self))[slot]
-        return self.datagram(slots) if isinstance(slots, int) else list(map(self.datagram, slots))
+    def columns(self) -> Columns:
+        slots, sizes = np.arange(len(self)), np.array(self.sizes, np.int64)
+        sizes[list(self._tails)] = 0
+        starts = slots * ENVELOPE_BYTES
+        envelopes = np.ndarray(len(self), _ENVELOPE, self.envelopes, strides=ENVELOPE_BYTES)
+        starts += np.where(envelopes["next"] == _SO_RXQ_OVFL, _TIME.size + socket.CMSG_SPACE(4), _TIME.size)
+        return Columns(
+            data=self.heads,
+            starts=slots * HEAD_BYTES,
+            sizes=sizes,
+            routes=numbered(envelopes["name"], fields(self.envelopes, _DESTINATION, starts)["host"]),
+            times_ns=envelopes["seconds"] * np.int64(1_000_000_000) + envelopes["ns"],
+        )
 
     @property
     def dropped(self) -> int:
@@ -108,7 +107,7 @@ class Batch(Sequence[Datagram]):
 
     def _details(self, slot: int) -> tuple[Address, Address, bool, int]:
         start = slot * ENVELOPE_BYTES
-        control = start + _NAME_BYTES
+        control = start + NAME_BYTES
         return _details(
             self.envelopes[start:control],
             self.envelopes[start + _TIME.size : control + self._control_sizes[slot]],
@@ -123,64 +122,6 @@ def ask_for_details(listener: socket.socket) -> None:
     listener.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
     with contextlib.suppress(OSError):  # Sandboxes lack it.
         listener.setsockopt(socket.IPPROTO_IP, _IP_RECVFRAGSIZE, 1)
-
-
-class BatchReader:
-    """Reads a non-blocking IPv4 socket, with each datagram's time of arrival and destination."""
-
-    def __init__(self, listener: socket.socket) -> None:
-        ask_for_details(listener)
-        self.dropped = 0  # By the socket, before the latest datagram that was read.
-        self._socket = listener
-        # The call never waits, so it keeps the interpreter's lock rather than queue for it again.
-        self._recvmmsg = ctypes.PyDLL(None, use_errno=True).recvmmsg
-
-        # Parts of a kind lie side by side, so that a batch is taken out in three copies.
-        self._headers, self._vectors, self._envelopes, self._heads, self._tails = parts = [
-            mmap.mmap(-1, SLOTS * size)
-            for size in (_HEADER.size, _VECTORS.size, ENVELOPE_BYTES, HEAD_BYTES, _TAIL_BYTES)
-        ]
-        headers, vectors, envelopes, heads, tails = map(_addresses, parts)
-        self._first_header = ctypes.c_void_p(headers[0])
-        self._vectors[:] = b"".join(
-            _VECTORS.pack(head, HEAD_BYTES, tail, _TAIL_BYTES)
-            for head, tail in zip(heads, tails, strict=True)
-        )
-        self._blank_headers = b"".join(
-            _HEADER.pack(name, _NAME_BYTES, pair, 2, name + _NAME_BYTES, ENVELOPE_BYTES - _NAME_BYTES, 0, 0)
-            for name, pair in zip(envelopes, vectors, strict=True)
-        )
-        self._headers[:] = self._blank_headers
-
-    def read(self, number: int, port: int) -> Sequence[Datagram]:
-        """What is waiting, numbered on from `number`. `port` is the socket's own."""
-        count = self._recvmmsg(self._socket.fileno(), self._first_header, SLOTS, 0, None)
-        if count < 0:
-            with contextlib.suppress(BlockingIOError, InterruptedError):
-                raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
-            return []
-
-        headers = self._headers[: count * _HEADER.size]
-        self._headers[: len(headers)] = self._blank_headers[: len(headers)]
-        tails = {
-            slot: self._tails[slot * _TAIL_BYTES : slot * _TAIL_BYTES + size - HEAD_BYTES]
-            for slot, size in enumerate(_sizes(headers))
-            if size > HEAD_BYTES
-        }
-        envelopes, heads = self._envelopes[: count * ENVELOPE_BYTES], self._heads[: count * HEAD_BYTES]
-        batch = Batch(headers, envelopes, heads, tails, number, port)
-        self.dropped = batch.dropped
-        return batch
-
-
-def _addresses(memory: mmap.mmap) -> range:
-    """Where each slot's share of it begins."""
-    base = ctypes.addressof(ctypes.c_char.from_buffer(memory))
-    return range(base, base + len(memory), len(memory) // SLOTS)
-
-
-def _sizes(headers: bytes) -> memoryview:
-    return memoryview(headers)[_SIZE_AT:].cast("I")[:: _HEADER.size // 4]
 
 
 @lru_cache(maxsize=1024)

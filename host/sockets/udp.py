@@ -8,15 +8,16 @@ import select
 import socket
 import struct
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Self
 
-from click import ClickException
-
+from literadar.host.errors import UserError
 from literadar.host.messages import Address, Datagram
 from literadar.host.sockets.backlog import Backlog
-from literadar.host.sockets.recvmmsg import SLOTS, BatchReader, ask_for_details
+from literadar.host.sockets.recvmmsg import SLOTS, ask_for_details
+from literadar.host.sockets.ring import Ring
 from literadar.host.sockets.sharing import ANY, Share, bind_everywhere, bind_group
 
 DEFAULT_GROUP = "239.192.2.40"
@@ -30,6 +31,7 @@ _POLL_S = 0.1
 # gigabit link takes to fill a quarter of the buffer. The kernel's own overhead counts in that.
 _FILLING_BYTES_A_S = 200e6
 _MOST_GATHERING_S = 0.008
+_BATCH_S = 0.02  # Each batch has a fixed cost for whoever decodes it, so they come no more often.
 
 # Linux's numbers, which the socket module does not have.
 _SO_RCVBUFFORCE, _SO_MEMINFO, _IP_MULTICAST_ALL = 33, 55, 49
@@ -48,7 +50,7 @@ def _membership(group: str, interface: str) -> bytes:
         return socket.inet_aton(group) + struct.pack("@4xi", socket.if_nametoindex(interface))
     except OSError:
         names = ", ".join(name for _, name in socket.if_nameindex())
-        raise ClickException(f"there is no network interface {interface!r}; this host has {names}") from None
+        raise UserError(f"there is no network interface {interface!r}; this host has {names}") from None
 
 
 def _new_socket() -> socket.socket:
@@ -83,7 +85,14 @@ def _bound_socket(host: str, port: int) -> tuple[socket.socket, Share]:
             errno.EADDRINUSE: f"; programs can share a group: give each --udp {DEFAULT_GROUP}:{port}",
             errno.EADDRNOTAVAIL: "; give an address of this host or a group, not the radar's address",
         }.get(error.errno or 0, "")
-        raise ClickException(f"cannot listen on {host}:{port}: {error.strerror}{hint}") from None
+        raise UserError(f"cannot listen on {host}:{port}: {error.strerror}{hint}") from None
+
+
+def _new_ring() -> Ring:
+    try:
+        return Ring()
+    except OSError as error:
+        raise UserError(f"cannot start a process to read the socket: {error.strerror}") from None
 
 
 class Receiver:
@@ -92,35 +101,46 @@ class Receiver:
     On the address `ANY` it hears unicast, broadcast and the default group. A group is joined on
     `interface` (a name or an address), or without one, on every interface. Receivers may share a port,
     but unicast goes to the first alone, and the name of a later one says so.
+
+    On Linux a process of its own reads the socket from the start, and ends with this one.
     """
 
     def __init__(self, address: Address, interface: str | None = None) -> None:
         host, port = address
         self._group = DEFAULT_GROUP if host == ANY else host if is_multicast(host) else None
         if interface and not self._group:
-            raise ClickException(f"--interface chooses where to join a multicast group, and {host} is none")
-        self._socket, self._share = _bound_socket(host, port)
+            raise UserError(f"--interface chooses where to join a multicast group, and {host} is none")
         self._stop_ns: int | None = None
-        self._batches: BatchReader | None = None
         self._backlog: Backlog | None = None
+        self._reading = threading.Lock()
+        self._closed = False
         self.received = 0
-        try:
-            if _LINUX:
-                self._batches = BatchReader(self._socket)
+        with contextlib.ExitStack() as on_failure:
+            self._ring = _new_ring() if _LINUX else None
+            if self._ring:
+                on_failure.callback(self._ring.close)
+            self._socket, self._share = _bound_socket(host, port)
+            on_failure.enter_context(self._socket)
+            buffer_bytes = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+            self._gathering_s = min(_MOST_GATHERING_S, buffer_bytes / _FILLING_BYTES_A_S / 4)
+            if self._ring:
+                self._ring.attach(self._socket, self._gathering_s)
             if self._group:
                 self._join(self._group, interface)
-        except BaseException:
-            self._socket.close()
-            raise
+            on_failure.pop_all()
         self.address: Address = host, self._socket.getsockname()[1]
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._closed = True
         if self._backlog:
             self._backlog.close()  # Its thread must not be reading when the socket closes.
-        self._socket.close()
+        with self._reading:
+            if self._ring:
+                self._ring.close()
+            self._socket.close()
 
     def __str__(self) -> str:
         host, port = self.address
@@ -145,7 +165,7 @@ class Receiver:
             except OSError as error:
                 failures.append(f"cannot join {group} on {candidate}: {error.strerror}")
         if len(failures) == len(candidates):
-            raise ClickException(failures[0])
+            raise UserError(failures[0])
 
     @property
     def dropped(self) -> int | None:
@@ -158,7 +178,7 @@ class Receiver:
     @property
     def dropped_so_far(self) -> int:
         """Those of `dropped` that came before the latest datagram read, and so show as gaps in MSG_INDEX."""
-        return self._batches.dropped if self._batches else 0
+        return self._ring.dropped if self._ring else 0
 
     def stop(self) -> None:
         """End `datagrams` once it has yielded all that has come by now. Safe in a signal handler."""
@@ -174,19 +194,57 @@ class Receiver:
     def batches(
         self, seconds: float | None = None, idle: Callable[[], None] | None = None
     ) -> Iterator[Sequence[Datagram]]:
-        """As `datagrams`, but those that were read together come together."""
-        self._backlog = Backlog(self._arrivals(seconds), self.stop)
-        yield from self._backlog.batches(idle)
+        """As `datagrams`, but those that were read together come together.
+
+        If the reading process is killed, this raises `ChildProcessError`, and the next call starts another.
+        """
+        deadline = math.inf if seconds is None else time.monotonic() + seconds
+        if _LINUX:
+            yield from self._from_ring(deadline, idle)
+        else:
+            self._backlog = Backlog(self._arrivals(deadline), self.stop)
+            yield from self._backlog.batches(idle)
         self._stop_ns = None
 
-    def _arrivals(self, seconds: float | None) -> Iterator[Sequence[Datagram]]:
-        deadline = math.inf if seconds is None else time.monotonic() + seconds
-        buffer_bytes = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
-        gathering_s = min(_MOST_GATHERING_S, buffer_bytes / _FILLING_BYTES_A_S / 4)
+    def _from_ring(self, deadline: float, idle: Callable[[], None] | None) -> Iterator[Sequence[Datagram]]:
+        if self._ring is None:
+            self._ring = _new_ring()
+            self._ring.attach(self._socket, self._gathering_s)
+        ring, stopping = self._ring, False
+        while not (stopping and ring.caught_up):
+            with self._reading:
+                if self._closed:
+                    return
+                stop_ns = self._stop_at(deadline)
+                if stop_ns is not None and not stopping:
+                    stopping = True
+                    ring.catch_up()
+                try:
+                    batch = ring.read(self.received, self.address[1], _POLL_S)
+                except ChildProcessError:
+                    self._ring = None
+                    ring.close()
+                    raise
+            if not batch:
+                continue
+            next_at = time.monotonic() + _BATCH_S
+            self.received += len(batch)
+            yield batch
+            if stop_ns is not None and (batch[-1].time_ns or 0) > stop_ns:
+                return
+            if not (ring.behind or stopping):
+                if idle:
+                    idle()
+                time.sleep(max(0, next_at - time.monotonic()))
+
+    def _stop_at(self, deadline: float) -> int | None:
+        if self._stop_ns is None and time.monotonic() >= deadline:
+            self.stop()
+        return self._stop_ns
+
+    def _arrivals(self, deadline: float) -> Iterator[Sequence[Datagram]]:
         while True:
-            if self._stop_ns is None and time.monotonic() >= deadline:
-                self.stop()
-            stop_ns = self._stop_ns
+            stop_ns = self._stop_at(deadline)
             if batch := self._receive():
                 self.received += len(batch)
                 yield batch
@@ -195,11 +253,9 @@ class Receiver:
             if not batch:
                 select.select([self._socket], [], [], _POLL_S)
             elif len(batch) < SLOTS:
-                time.sleep(gathering_s)
+                time.sleep(self._gathering_s)
 
     def _receive(self) -> Sequence[Datagram]:
-        if self._batches:
-            return self._batches.read(self.received, self.address[1])
         batch: list[Datagram] = []
         with contextlib.suppress(BlockingIOError):
             for number in range(self.received + 1, self.received + 1 + SLOTS):
@@ -221,5 +277,5 @@ def open_sender(interface: str | None = None) -> socket.socket:
             )
         except OSError as error:
             sender.close()
-            raise ClickException(f"cannot send by {interface}: {error.strerror}") from None
+            raise UserError(f"cannot send by {interface}: {error.strerror}") from None
     return sender

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from literadar.host.messages import Datagram
-from literadar.host.sockets import backlog, recvmmsg, udp
+from literadar.host.sockets import backlog, udp
 from literadar.host.sockets.backlog import Backlog
 from literadar.host.sockets.udp import Receiver
 from tests.host.running import PATIENCE_S, send
@@ -47,31 +47,10 @@ def test_closing_ends_a_thread_that_waits_for_room():
     assert threading.active_count() == before
 
 
-def test_small_batches_that_wait_are_joined():
-    sent = [bytes([size % 256]) * size for size in (9, 2000, 1472, 3000, 0, 7)]
-    with Receiver(("127.0.0.1", 0)) as receiver:
-        apart = []
-        for payload in sent:
-            send([payload], receiver.address)
-            apart += receiver.batches(seconds=0)
-    all_read = threading.Event()
-
-    def batches():
-        yield from apart
-        all_read.set()
-
-    held = Backlog(batches(), stop=lambda: None)
-    assert all_read.wait(PATIENCE_S)
-    (joined,) = held.batches()
-    assert list(joined) == [datagram for batch in apart for datagram in batch]
-    assert [datagram.payload for datagram in joined] == sent
-
-
 @pytest.mark.parametrize("linux", [True, False])
 def test_every_size_of_datagram_over_several_batches(linux, monkeypatch):
     monkeypatch.setattr(udp, "_LINUX", linux)
-    for module in (udp, recvmmsg):
-        monkeypatch.setattr(module, "SLOTS", 32)
+    monkeypatch.setattr(udp, "SLOTS", 32)
     sent = [bytes([size % 256]) * size for size in (65_507, 1471, 1472, 1473, *range(150))]
     with Receiver(("127.0.0.1", 0)) as receiver:
         sender = send(sent, receiver.address)

@@ -18,6 +18,7 @@ from literadar.host.sockets import udp
 from literadar.host.sockets.udp import Receiver
 from tests.host import build
 from tests.host.running import PATIENCE_S, listening, run, send
+from tests.host.sockets.test_ring import held_up
 
 TURN = build.turn(np.arange(64 * 4).reshape(64, 4))
 
@@ -60,8 +61,9 @@ def test_loss_in_the_socket_is_told_from_loss_before_it(monkeypatch):
 
         def bursts():
             for burst in (TURN[:1] + TURN[4:32], TURN[32:]):  # Three never leave, and each burst overflows.
-                for payload in burst:
-                    sender.sendto(payload, receiver.address)
+                with held_up(receiver):
+                    for payload in burst:
+                        sender.sendto(payload, receiver.address)
                 yield from receiver.datagrams(seconds=0)
 
         report = examine(bursts(), receiver)
