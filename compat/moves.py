@@ -51,6 +51,8 @@ MOVED = {
     "cores.staging": "cores.common.tentative_fifo",
     "cores.stc": "cores.processing.stc",
     "cores.summary": "cores.asterix.summary",
+    "host.analysis.runs": "compat.runs",
+    "host.analysis.sources": "host.analysis.picture",
     "host.backlog": "host.sockets.backlog",
     "host.cells": "host.asterix.cells",
     "host.check": "host.commands.check",
@@ -82,6 +84,7 @@ MOVED = {
     "host.rotation": "host.analysis.rotation",
     "host.sequence": "host.analysis.sequence",
     "host.settings_file": "host.device.settings_file",
+    "host.sockets.recvmmsg": "compat.batch_reader",
     "host.tracking.links": "host.links",
     "host.tracking.links.endpoint": "host.links.endpoint",
     "host.tracking.links.listener": "host.links.listener",
@@ -118,6 +121,7 @@ MOVED = {
 RENAMED = {
     "cores.echo": {"Echo": "Ping"},
     "cores.staging": {"StagingFIFO": "TentativeFIFO"},
+    "host.analysis.sources": {"Radar": "Picture"},
 }
 
 _TOP = "literadar."

@@ -1,7 +1,10 @@
 """What the decoder yields: video, summaries, targets and damage, and the datagrams that carried them."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -94,10 +97,41 @@ class Radials:
     time_of_day: NDArray[np.float64]  # NaN where the sender gave none.
     time_ns: NDArray[np.int64] | None  # Of arrival.
     datagram: Datagram = field(repr=False)  # The first.
+    parts: NDArray[np.int64] | None = None  # The cells of each message. None if each row is one.
+    size: int = 0  # Of all its datagrams, in bytes.
 
     @property
     def cell_m(self) -> float:
         return self.cell_fs * METRES_PER_FS
+
+    def radial(self, row: int) -> Video:
+        """A row, as if it had been one message. Its datagram is the block's first, with the row's time."""
+        first, time_of_day = self.datagram, float(self.time_of_day[row])
+        time_ns = None if self.time_ns is None else int(self.time_ns[row])
+        return Video(
+            sac=self.sac,
+            sic=self.sic,
+            index=int(self.index[row]),
+            start_az=float(self.start_az[row]),
+            end_az=float(self.end_az[row]),
+            start_range=self.start_range,
+            cell_fs=self.cell_fs,
+            bits=self.bits,
+            cells=self.cells[row, : self.counts[row]].copy(),
+            compressed=False,
+            time_of_day=None if math.isnan(time_of_day) else time_of_day,
+            datagram=Datagram(first.payload, first.number, time_ns, first.sender, first.destination),
+        )
+
+    def videos(self) -> Iterator[Video]:
+        """The messages again, each with its row's times."""
+        parts = iter((self.counts if self.parts is None else self.parts).tolist())
+        for row, messages in enumerate(self.messages.tolist()):
+            whole, start = self.radial(row), 0
+            for number, count in enumerate(islice(parts, messages)):
+                index, cells = (whole.index + number) % 2**32, whole.cells[start : start + count]
+                yield replace(whole, index=index, start_range=self.start_range + start, cells=cells)
+                start += count
 
 
 @dataclass(slots=True, eq=False)

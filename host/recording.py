@@ -2,12 +2,13 @@
 
 import codecs
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import BinaryIO, Literal, overload
 
 from literadar.host.asterix.framing import LOOKAHEAD, two_sound_blocks
 from literadar.host.cat240 import decode
 from literadar.host.files import pcap, pcapng
+from literadar.host.files.bulk import read_batches
 from literadar.host.files.enveloped import envelope_of, read_enveloped
 from literadar.host.files.hextext import as_text, is_hex, read_hex
 from literadar.host.files.lookahead import Lookahead
@@ -16,6 +17,9 @@ from literadar.host.files.raw import other_kind, read_raw
 from literadar.host.messages import ByteOrder, Damage, Datagram, Decoded, Fault, Message
 
 Recording = str | os.PathLike[str] | BinaryIO
+
+_BATCH_BYTES = 2 << 20
+_BATCH_DATAGRAMS = 1024
 
 
 @overload
@@ -71,13 +75,54 @@ def datagrams(
         return
 
     source = Lookahead.inflating(recording)
+    yield from _datagrams(source, port, targets, nmea)
+    yield from _failure(source)
+
+
+def batches(
+    recording: Recording, *, port: int | None = None, targets: bool = False, nmea: bool = False
+) -> Iterator[Sequence[Datagram] | Damage]:
+    """As `datagrams`, but in batches for `analysis.batches.decoded`, which is many times as fast.
+
+    Damage may come a little early. A pipe's datagrams are never held back to fill a batch.
+    """
+    if isinstance(recording, str | os.PathLike):
+        with open(recording, "rb") as stream:
+            yield from batches(stream, port=port, targets=targets, nmea=nmea)
+        return
+
+    source, whole = Lookahead.inflating(recording), recording.seekable()
+    if source.peek(4) in pcap.MAGICS:
+        yield from read_batches(source, _BATCH_BYTES if whole else 0, port, targets, nmea)
+    else:
+        yield from _gathered(_datagrams(source, port, targets, nmea), _BATCH_DATAGRAMS if whole else 1)
+    yield from _failure(source)
+
+
+def _gathered(found: Iterable[Datagram | Damage], most: int) -> Iterator[Sequence[Datagram] | Damage]:
+    batch: list[Datagram] = []
+    for item in found:
+        if isinstance(item, Damage):
+            yield item
+            continue
+        batch.append(item)
+        if len(batch) == most:
+            yield batch
+            batch = []
+    if batch:
+        yield batch
+
+
+def _datagrams(source: Lookahead, port: int | None, targets: bool, nmea: bool) -> Iterator[Datagram | Damage]:
     magic = source.peek(4)
     if magic in pcap.MAGICS:
-        yield from read_datagrams(pcap.read_pcap(source), port, targets, nmea)
-    elif magic == pcapng.MAGIC:
-        yield from read_datagrams(pcapng.read_pcapng(source), port, targets, nmea)
-    else:
-        yield from _uncaptured(source, targets)
+        return read_datagrams(pcap.read_pcap(source), port, targets, nmea)
+    if magic == pcapng.MAGIC:
+        return read_datagrams(pcapng.read_pcapng(source), port, targets, nmea)
+    return _uncaptured(source, targets)
+
+
+def _failure(source: Lookahead) -> Iterator[Damage]:
     if source.failure:
         place = f"byte {source.offset + source.fill(0)}"
         yield Damage(Fault.CAPTURE, place, f"the gzip stream is damaged or cut off ({source.failure})")

@@ -3,7 +3,10 @@
 from collections import deque
 from dataclasses import dataclass
 
-from literadar.host.messages import Video
+import numpy as np
+from numpy.typing import NDArray
+
+from literadar.host.messages import Radials, Video
 
 # Unless the antenna goes to and fro, anything further back than this is a jump forward, across a hole.
 _GREATEST_REVERSAL = 10.0
@@ -11,12 +14,19 @@ _GREATEST_REVERSAL = 10.0
 LEAST_HOLE = 0.1
 # An antenna that has not made a degree in this long has stopped.
 _STOPPED_NS = 1_000_000_000
+_USUAL_OF = 15  # The latest steps, from which the usual one is found.
 
 
 def width(video: Video) -> float:
     """The degrees from START_AZ to END_AZ, across north if need be. 0 if they are the wrong way round."""
     degrees = (video.end_az - video.start_az) % 360
     return degrees if degrees <= 180 else 0.0
+
+
+def widths(block: Radials) -> NDArray[np.float64]:
+    """The `width` of each row."""
+    degrees = (block.end_az - block.start_az) % 360
+    return np.where(degrees <= 180, degrees, 0.0)
 
 
 def _same_radial(before: Video, after: Video) -> bool:
@@ -53,7 +63,7 @@ class Rotation:
         self._back = 0.0  # The latest step, if it went against the direction.
         self._scanning_until = -360.0  # The travel up to which another turnabout is expected.
         self._previous: Video | None = None
-        self._steps: deque[float] = deque(maxlen=15)
+        self._steps: deque[float] = deque(maxlen=_USUAL_OF)
         self._marks: deque[_Mark] = deque()  # About one a degree, over the last turn.
 
     def add(self, video: Video) -> float:
@@ -76,11 +86,40 @@ class Rotation:
         uncovered = ahead - self.covered
         self.hole = uncovered if uncovered > max(self.covered / 2, LEAST_HOLE) else 0.0
         if ahead > 0:
-            self._steps.append(ahead)
-            self.usual_step = sorted(self._steps)[len(self._steps) * 2 // 3]
+            self._add_steps([ahead])
         self.travel += ahead
         self._mark(video.datagram.time_ns)
         return ahead * self.direction
+
+    def add_steady(self, block: Radials, greatest_step: float) -> NDArray[np.float64] | None:
+        """Take all the rows but the first, which must have been added, and return their steps.
+
+        It takes none unless the antenna plainly goes on as it was, and leaves no hole.
+        """
+        if len(block.index) < 2 or self._back or not self._steps:
+            return None
+        steps: NDArray[np.float64] = (np.diff(block.start_az) + 180) % 360 - 180
+        moving = np.flatnonzero(steps)
+        ahead = steps[moving] * self.direction
+        if not len(ahead) or ahead.min() < 0 or ahead.max() > greatest_step:
+            return None
+        own = widths(block)[moving + (self.direction < 0)]
+        covered = np.maximum(own, min(ahead.min(), *self._steps))  # The usual step cannot be less.
+        if (ahead - covered > np.maximum(covered / 2, LEAST_HOLE)).any():
+            return None
+
+        self.radials += len(steps)
+        self.travel += float(ahead.sum())
+        self.turned_about, self.hole, self.own_width = False, 0.0, float(own[-1])
+        self.covered = max(self.own_width, self.usual_step)
+        self._add_steps(ahead[-_USUAL_OF:].tolist())
+        self._previous = block.radial(-1)
+        self._mark(self._previous.datagram.time_ns)
+        return steps
+
+    def _add_steps(self, steps: list[float]) -> None:
+        self._steps.extend(steps)
+        self.usual_step = sorted(self._steps)[len(self._steps) * 2 // 3]
 
     @staticmethod
     def _reversed_width(video: Video, step: float) -> float:

@@ -4,7 +4,10 @@ from collections import deque
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from literadar.host.messages import Video
+import numpy as np
+from numpy.typing import NDArray
+
+from literadar.host.messages import Radials, Video
 
 WINDOW = 4096  # How many messages late one may come and still be recognised.
 
@@ -36,17 +39,19 @@ _Mark = tuple[int, float, int]  # A message's position, START_AZ and START_RG.
 class _Run:
     """Stands for the marks of several messages."""
 
-    position: int
-    count: int
-    stride: int
-    start_az: float
+    positions: NDArray[np.int64]  # Of each radial's first message.
+    start_az: NDArray[np.float64]
+    messages: NDArray[np.int64]
+    parts: NDArray[np.int64]  # The cells in each message.
     start_range: int
 
     def mark(self, position: int) -> _Mark | None:
-        number = position - self.position
-        if not 0 <= number < self.count:
+        row = int(self.positions.searchsorted(position, "right")) - 1
+        number = position - int(self.positions[row])
+        if not 0 <= number < self.messages[row]:
             return None
-        return position, self.start_az, self.start_range + number * self.stride
+        first = int(self.messages[:row].sum())
+        return position, self.start_az[row], self.start_range + int(self.parts[first : first + number].sum())
 
 
 class Sequence:
@@ -94,13 +99,37 @@ class Sequence:
             return False
         return 0 < (video.index - self._highest) % _MODULUS <= WINDOW
 
+    def add_block(self, block: Radials) -> bool:
+        """Refuse it unless every radial is ahead. Its messages must then be judged one by one."""
+        if self._highest is None:
+            return False
+        expected = np.concatenate(([(self._highest + 1) % _MODULUS], (block.index + block.messages)[:-1]))
+        skipped = (block.index - expected) % _MODULUS
+        if skipped.max() >= WINDOW:
+            return False
+        ends = (skipped + block.messages).cumsum() + (self._highest + 1)
+        positions = ends - block.messages
+        parts = block.counts if block.parts is None else block.parts
+        run = _Run(positions, block.start_az, block.messages, parts, block.start_range)
+        for row in np.flatnonzero(skipped).tolist():
+            size = int(skipped[row])
+            self.lost += size
+            self.gaps.append(Gap(int(positions[row]) - size, size, size, block.datagram.place()))
+        self._run_to(int(ends[-1]) - 1, run)
+        return True
+
     def run_on(self, first: Video, count: int, stride: int) -> None:
         """`first` was ahead, and stood for `count` messages on its radial that begin `stride` cells apart."""
-        start = (self.position + 1) % WINDOW
-        marks = [_Run(self.position, count, stride, first.start_az, first.start_range)] * (count - 1)
-        self._seen[start : start + count - 1] = marks[: WINDOW - start]
-        self._seen[: max(0, start + count - 1 - WINDOW)] = marks[WINDOW - start :]
-        self._highest = self.position = self.position + count - 1
+        row = np.array([self.position]), np.array([first.start_az]), np.array([count])
+        self._run_to(self.position + count - 1, _Run(*row, np.full(count, stride), first.start_range))
+
+    def _run_to(self, position: int, run: _Run) -> None:
+        assert self._highest is not None
+        count = min(position - self._highest, WINDOW)
+        start, marks = (self._highest + 1) % WINDOW, [run] * count
+        self._seen[start : start + count] = marks[: WINDOW - start]
+        self._seen[: max(0, start + count - WINDOW)] = marks[WINDOW - start :]
+        self._highest = self.position = position
 
     def _start(self, video: Video) -> None:
         # Far beyond every earlier position, so that what was seen or missed before cannot match.

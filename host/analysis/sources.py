@@ -1,10 +1,8 @@
-"""Tell the radars in a stream apart, and keep what a display needs of each."""
+"""Tell the radars in a stream apart."""
 
 from typing import NamedTuple
 
-from literadar.host.analysis.sequence import Order, Sequence
-from literadar.host.analysis.turn import Turn
-from literadar.host.messages import Address, Message, Summary, Video
+from literadar.host.messages import Address, Message
 
 MAX_SOURCES = 64  # Followed at once. Junk with ever new addresses must not fill the memory.
 
@@ -36,24 +34,3 @@ class Source(NamedTuple):
 
 def source_of(message: Message) -> Source:
     return Source(message.sac, message.sic, message.datagram.sender)
-
-
-class Radar:
-    """One source's latest turn, latest summary and losses."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.sequence = Sequence()
-        self.turn = Turn()
-        self.summary: str | None = None
-
-    def add(self, message: Video | Summary) -> None:
-        if isinstance(message, Summary):
-            self.summary = message.text
-            return
-        order = self.sequence.add(message)
-        if order is Order.LATE:
-            self.turn.add_late(message)
-        else:
-            # Even a repeat is drawn, for some senders never advance MSG_INDEX.
-            self.turn.add(message)

@@ -1,18 +1,18 @@
 """The latest turn of one radar's video, and its polar picture."""
 
 import math
-from collections import deque
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
-from itertools import groupby
+from itertools import islice
 from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from literadar.host.analysis.rotation import Rotation, width
-from literadar.host.messages import METRES_PER_FS, Cells, Video
+from literadar.host.analysis.rotation import Rotation, width, widths
+from literadar.host.messages import METRES_PER_FS, Cells, Radials, Video
 
 ROWS = 2048  # Row r of the picture covers the bearings from r / ROWS of a turn up to the next row.
 
@@ -21,11 +21,13 @@ _RADIALS_A_ROW = 16
 _MESSAGES_A_RADIAL = 256
 _CELLS_A_RADIAL = 1 << 18
 
+_LEAST_BLOCK = 6  # Fewer radials are taken sooner one by one.
+_PAINTED_TOGETHER = 32  # Lines of cells. More would not stay in the processor's cache.
 _GREATEST_STRIDE = 16  # Cells a bin up to which strided maxima are quicker than `reduceat`.
 _SWEEPS_KEPT = 4  # An antenna that goes to and fro has given up what it has not reached in so many sweeps.
 _WIDEST_BRIDGE = 6.0  # Degrees over which a radial without a width of its own may be drawn.
 
-
+_Shape = tuple[int, int, int, int]
 _shape_of = attrgetter("start", "end", "cell_fs", "bits")
 
 
@@ -45,6 +47,18 @@ class Radial:
         self.start = video.start_range
         self.end = video.start_range + len(video.cells)
         self._parts = [video.cells]
+
+    @classmethod
+    def rows_of(cls, block: Radials) -> Iterator["Radial"]:
+        start = block.start_range
+        for cells, azimuth, count in zip(
+            block.cells, block.start_az.tolist(), block.counts.tolist(), strict=True
+        ):
+            radial = cls.__new__(cls)
+            radial.azimuth, radial.cell_fs, radial.bits = azimuth, block.cell_fs, block.bits
+            radial.start, radial.end = start, start + count
+            radial._parts = [cells if count == len(cells) else cells[:count]]
+            yield radial
 
     def extend(self, video: Video) -> bool:
         """Take the message if it continues this radial."""
@@ -105,15 +119,26 @@ class Turn:
         if not (len(video.cells) and video.cell_fs):
             return
         latest = self.latest
-        if latest and latest.extend(video):
+        if not (latest and latest.extend(video)):
+            self._advance(Radial(video), step, width(video))
             return
+        for row in range(row_of(latest.azimuth), self._latest_end):
+            self._reach_fs[row % ROWS] = max(self._reach_fs[row % ROWS], latest.end * latest.cell_fs)
 
-        self.serial += 1
-        self.travel += abs(step)
-        if latest:
-            self._finish(latest, step, video)
-        self.latest = Radial(video)
-        self._latest_end = self._place(self.latest, width(video))
+    def add_block(self, block: Radials) -> None:
+        """As `add` for each row, but many times as fast while the antenna turns steadily."""
+        self.add(block.radial(0))
+        rows = len(block.index)
+        # A picture's row holds on to the whole block, so most of the block must be in the picture.
+        swept = abs((block.start_az[-1] - block.start_az[0] + 180) % 360 - 180)
+        worthwhile = _LEAST_BLOCK <= rows <= 4 * _RADIALS_A_ROW * swept * ROWS / 360
+        if not worthwhile or (steps := self.rotation.add_steady(block, _WIDEST_BRIDGE)) is None:
+            for row in range(1, rows):
+                self.add(block.radial(row))
+            return
+        radials = islice(Radial.rows_of(block), 1, None)
+        for radial, step, degrees in zip(radials, steps.tolist(), widths(block)[1:].tolist(), strict=True):
+            self._advance(radial, step, degrees)
 
     def add_late(self, video: Video) -> None:
         """Take a message that others have overtaken, and leave the sweep where it is."""
@@ -133,6 +158,14 @@ class Turn:
                 if passed < self._turnabouts[0] and self.rows[row]:
                     self._visit(row, None)
 
+    def _advance(self, radial: Radial, step: float, degrees: float) -> None:
+        self.serial += 1
+        self.travel += abs(step)
+        if self.latest and step:
+            self._finish(self.latest, step, degrees)
+        self.latest = radial
+        self._latest_end = self._place(radial, degrees)
+
     def _place(self, radial: Radial, degrees: float) -> int:
         first = row_of(radial.azimuth)
         end = max(first + 1, row_of(radial.azimuth + degrees))
@@ -140,10 +173,8 @@ class Turn:
             self._visit(row % ROWS, radial)
         return end
 
-    def _finish(self, radial: Radial, step: float, following: Video) -> None:
+    def _finish(self, radial: Radial, step: float, following_width: float) -> None:
         """Draw a radial up to the next one, or if there is a hole between them, empty it."""
-        for row in range(row_of(radial.azimuth), self._latest_end):
-            self._reach_fs[row % ROWS] = max(self._reach_fs[row % ROWS], radial.end * radial.cell_fs)
         if step * self.rotation.direction <= 0:
             return
         azimuth = radial.azimuth + step
@@ -151,8 +182,10 @@ class Turn:
             between = range(self._latest_end, row_of(azimuth))
         else:
             between = range(
-                max(row_of(azimuth) + 1, row_of(azimuth + width(following))), row_of(radial.azimuth)
+                max(row_of(azimuth) + 1, row_of(azimuth + following_width)), row_of(radial.azimuth)
             )
+        if not between:
+            return
         bridge = not self.rotation.hole and abs(step) <= max(_WIDEST_BRIDGE, self.rotation.own_width)
         for row in between:
             self._visit(row % ROWS, radial if bridge else None)
@@ -190,21 +223,34 @@ class Painter:
         picture = np.zeros((len(rows), scale.bins), np.uint8)
         wide_bits = self.wide_bits
         rows = list(map(tuple, rows))
-        for number, row in enumerate(rows):
-            if number and row == rows[number - 1]:
-                picture[number] = picture[number - 1]
-            else:
-                self._paint_row(picture[number], row, scale)
+        repeats = [number for number in range(1, len(rows)) if rows[number] == rows[number - 1]]
+        lines: defaultdict[_Shape, dict[int, list[Radial]]] = defaultdict(dict)
+        for number in sorted(set(range(len(rows))).difference(repeats)):
+            for radial in rows[number]:
+                lines[_shape_of(radial)].setdefault(number, []).append(radial)
+        for shape, alike in lines.items():
+            remaining = iter(alike.items())
+            while some := dict(islice(remaining, _PAINTED_TOGETHER)):
+                self._paint_lines(picture, some, shape, scale)
+        for number in repeats:
+            picture[number] = picture[number - 1]
         return picture if self.wide_bits == wide_bits else self.paint(rows, scale)
 
-    def _paint_row(self, line: NDArray[np.uint8], row: Iterable[Radial], scale: Scale) -> None:
-        # Binning is the slow part, so radials of one shape are merged first.
-        for (start, _, cell_fs, bits), alike in groupby(row, _shape_of):
-            first, peaks = _bin(reduce(np.maximum, map(Radial.cells, alike)), start, cell_fs, scale)
-            if bits > self.wide_bits and len(peaks):
-                self.wide_bits = max(self.wide_bits, int(peaks.max()).bit_length())
-            target = line[first : first + len(peaks)]
-            np.maximum(target, self._levels(peaks, bits), out=target)
+    def _paint_lines(
+        self, picture: NDArray[np.uint8], lines: dict[int, list[Radial]], shape: _Shape, scale: Scale
+    ) -> None:
+        """Binning is the slow part, so the radials of a row are merged first."""
+        start, end, cell_fs, bits = shape
+        before, after = _margins(start, end, cell_fs, scale)
+        merged = np.zeros((len(lines), before + end - start + after), f"u{max(1, bits // 8)}")
+        for line, radials in zip(merged[:, before : before + end - start], lines.values(), strict=True):
+            for radial in radials:
+                np.maximum(line, radial.cells()[: end - start], out=line)  # The latest may have grown since.
+        first, peaks = _bin(merged, start - before, cell_fs, scale)
+        if bits > self.wide_bits and peaks.size:
+            self.wide_bits = max(self.wide_bits, int(peaks.max()).bit_length())
+        place = list(lines), slice(first, first + peaks.shape[1])
+        picture[place] = np.maximum(picture[place], self._levels(peaks, bits))
 
     def _levels(self, cells: Cells, bits: int) -> NDArray[np.uint8]:
         if bits > 8:
@@ -212,21 +258,27 @@ class Painter:
         return cells.astype(np.uint8, copy=False) * np.uint8(255 // ((1 << bits) - 1))
 
 
-def _bin(cells: Cells, start: int, cell_fs: int, scale: Scale) -> tuple[int, Cells]:
-    """The first bin that a radial's cells touch, and their peak in each from there on."""
+def _margins(start: int, end: int, cell_fs: int, scale: Scale) -> tuple[int, int]:
+    """The empty cells before and after a radial that make it fill whole bins, if those are short."""
+    ratio, rest = divmod(scale.bin_fs, cell_fs)
+    if rest or ratio > _GREATEST_STRIDE:
+        return 0, 0
+    return start % ratio, -end % ratio
+
+
+def _bin(lines: Cells, start: int, cell_fs: int, scale: Scale) -> tuple[int, Cells]:
+    """The first bin that lines of cells touch, with their margins, and their peaks in each from there on."""
     first = start * cell_fs // scale.bin_fs
-    end = min(scale.bins, _divide_up((start + len(cells)) * cell_fs, scale.bin_fs))
+    end = min(scale.bins, _divide_up((start + lines.shape[1]) * cell_fs, scale.bin_fs))
     if end <= first:
-        return 0, cells[:0]
-    cells = cells[: _divide_up(end * scale.bin_fs, cell_fs) - start]
+        return 0, lines[:, :0]
+    lines = lines[:, : _divide_up(end * scale.bin_fs, cell_fs) - start]
     ratio, rest = divmod(scale.bin_fs, cell_fs)
     if not rest and ratio <= _GREATEST_STRIDE:
-        padded = np.zeros((end - first) * ratio, cells.dtype)
-        padded[start % ratio :][: len(cells)] = cells
-        return first, reduce(np.maximum, [padded[offset::ratio] for offset in range(ratio)])
+        return first, reduce(np.maximum, [lines[:, offset::ratio] for offset in range(ratio)])
     edges = (np.arange(first, end) * (scale.bin_fs / cell_fs) - start).astype(np.intp)
     edges[0] = 0
-    return first, np.maximum.reduceat(cells, np.minimum(edges, len(cells) - 1))
+    return first, np.maximum.reduceat(lines, np.minimum(edges, lines.shape[1] - 1), axis=1)
 
 
 def _divide_up(dividend: int, divisor: int) -> int:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from literadar.host.messages import ByteOrder, Cells, Video
+from literadar.host.messages import ByteOrder, Cells, Radials, Video
 
 _FIRST = 256  # Messages that are all looked at. After them only a few are, for it is slow.
 _THEN_EVERY = 1009
+_SAMPLE = 700  # The cells of a block that stand for one message.
 _LEAST_CELLS = 8
 _CLEAR_BITS = 2  # A cell, by which the other order must be the better.
 
@@ -28,12 +29,15 @@ class ByteOrderGuess:
         self._messages = self._cells = 0
         self._saved_bits = 0.0
 
-    def add(self, video: Video) -> None:
+    def add(self, video: Video | Radials) -> None:
         if video.bits <= 8:
             return
-        self._messages += 1
-        if self._messages <= _FIRST or not self._messages % _THEN_EVERY:
+        before = self._messages
+        self._messages += 1 if isinstance(video, Video) else int(video.messages.sum())
+        if before < _FIRST or before // _THEN_EVERY != self._messages // _THEN_EVERY:
             cells = video.cells
+            if cells.ndim == 2:
+                cells = cells.ravel()[: _FIRST * _SAMPLE] if before < _FIRST else cells[0, :_SAMPLE]
             if len(telling := np.flatnonzero(cells << 8)):
                 self._cells += len(telling)
                 self._saved_bits += _bits(cells, telling) - _bits(cells.byteswap(), telling)

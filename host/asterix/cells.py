@@ -5,6 +5,7 @@ import zlib
 from array import array
 
 import numpy as np
+from numpy.typing import NDArray
 
 from literadar.host.messages import ByteOrder, Cells, Fault, Refused
 
@@ -27,7 +28,7 @@ def unpack(octets: bytes, bits: int, count: int, compressed: bool, byte_order: B
     if compressed:
         if count > MAX_CELLS:
             raise Refused(Fault.COMPRESSION, f"NB_CELLS {count} is over the limit of {MAX_CELLS}")
-        octets = _inflate(octets, size)
+        octets = inflate(octets, size)
     elif len(octets) != size:
         raise Refused(Fault.LENGTH, f"NB_VB is {len(octets)}, but {count} {bits}-bit cells take {size} bytes")
 
@@ -42,7 +43,22 @@ def unpack(octets: bytes, bits: int, count: int, compressed: bool, byte_order: B
     return _CELLS_OF_OCTET[bits].take(np.frombuffer(octets, _OCTET), axis=0).ravel()[:count]
 
 
-def _inflate(stream: bytes, size: int) -> bytes:
+def unpack_rows(octets: bytearray, bits: int, counts: NDArray[np.int64], byte_order: ByteOrder) -> Cells:
+    """Rows of `counts` cells, from rows of octets that are equally long. It may overwrite `octets`."""
+    if bits >= 8:
+        kind = np.dtype(f"u{bits // 8}")
+        cells = np.frombuffer(octets, kind)
+        if bits > 8 and byte_order != sys.byteorder:
+            np.copyto(cells, cells.view(kind.newbyteorder()))  # Several times as fast as `byteswap`.
+        return cells.reshape(len(counts), -1)
+    table = _CELLS_OF_OCTET[bits].view(f"u{8 // bits}").ravel()
+    rows = table.take(np.frombuffer(octets, _OCTET)).view(_OCTET).reshape(len(counts), -1)[:, : counts.max()]
+    for row in np.flatnonzero(counts < rows.shape[1]):  # The last octet's spare bits may be anything.
+        rows[row, counts[row] :] = 0
+    return rows
+
+
+def inflate(stream: bytes, size: int) -> bytes:
     inflater = zlib.decompressobj()
     try:
         # One byte too many proves the excess, however much more there would be.

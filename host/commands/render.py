@@ -7,7 +7,8 @@ import click
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from literadar.host.analysis.sources import MAX_SOURCES, Radar, Source, source_of
+from literadar.host.analysis.picture import Picture
+from literadar.host.analysis.sources import MAX_SOURCES, Source, source_of
 from literadar.host.analysis.targets import LatestTargets
 from literadar.host.analysis.turn import Painter, Turn
 from literadar.host.asterix.byte_order import ByteOrderGuess
@@ -49,7 +50,7 @@ class _Scene:
         self._name = name
         self._wanted = wanted
         self._source: Source | None = None
-        self._radar: Radar | None = None
+        self._radar: Picture | None = None
         self._targets: dict[tuple[int, int, str], LatestTargets] = {}
 
     def collect(self, found: Iterable[Message | Damage], one_turn: bool) -> None:
@@ -75,7 +76,7 @@ class _Scene:
     def _add_video(self, source: Source, video: Video) -> bool:
         """Return whether a whole turn has come, as `_add_target` does."""
         if self._radar is None and self._is_wanted(source):
-            self._source, self._radar = source, Radar(source)
+            self._source, self._radar = source, Picture(source)
         if self._radar is None or source != self._source:
             return False
         self._radar.add(video)

@@ -7,6 +7,7 @@ import socket
 import struct
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from typing import TypeVar
 
 import dpkt
 
@@ -19,6 +20,8 @@ from literadar.host.files.sentences import SentenceFlows, is_text
 from literadar.host.messages import Address, Damage, Datagram, Fault
 
 ASTERIX_PORT = 8600
+
+Other = TypeVar("Other")
 
 _IPV4, _IPV6 = b"\x08\x00", b"\x86\xdd"
 _VLAN_TAGS = {b"\x81\x00", b"\x88\xa8", b"\x91\x00"}
@@ -46,17 +49,17 @@ _UDP_HEADER_SIZE = 8
 
 
 def read_datagrams(
-    frames: Iterable[Frame | Damage], port: int | None = None, targets: bool = False, nmea: bool = False
-) -> Iterator[Datagram | Damage]:
+    frames: Iterable[Frame | Other], port: int | None = None, targets: bool = False, nmea: bool = False
+) -> Iterator[Datagram | Damage | Other]:
     """Yield the UDP datagrams sent to `port`, or without one, to wherever CAT 240 is seen to go.
 
     Each block of a TCP stream, from or to that port, counts as a datagram. Datagrams of NMEA, to any port,
-    are yielded with `nmea` and passed over without.
+    are yielded with `nmea` and passed over without. What is no frame is passed on.
     """
     network = _Network(port, targets, nmea)
     fragments, streams, texts = network.fragments, network.streams, network.texts
     for frame in frames:
-        if isinstance(frame, Damage):
+        if not isinstance(frame, tuple):
             yield frame
             continue
         try:

@@ -5,6 +5,7 @@ packets is ours: it has to survive damage and say where it is. Its writer takes 
 cannot hold today's date to the nanosecond.
 """
 
+import itertools
 import re
 import struct
 from collections.abc import Iterator
@@ -38,8 +39,11 @@ _HEADER_PATTERNS = {
 }
 
 
-def read_pcap(source: Lookahead) -> Iterator[Frame | Damage]:
-    """Yield the frames of a pcap file. After a damaged packet header, look for the next sound one."""
+def read_pcap(source: Lookahead, numbers: Iterator[int] | None = None) -> Iterator[Frame | Damage]:
+    """Yield the frames of a pcap file. After a damaged packet header, look for the next sound one.
+
+    Whoever takes packets out of `source` meanwhile must take their `numbers` too.
+    """
     order, tick_ns = MAGICS[source.peek(4)]
     if source.fill(_FILE_HEADER_SIZE) < _FILE_HEADER_SIZE:
         yield Damage(Fault.CAPTURE, "byte 0", "the capture ends inside its file header")
@@ -56,9 +60,9 @@ def read_pcap(source: Lookahead) -> Iterator[Frame | Damage]:
         _, _, captured, sent = unpack_header(after)
         return 0 < captured <= sent <= MAX_FRAME
 
-    number = 0
+    numbers = numbers or itertools.count(1)
     while held := source.fill(_HEADER_SIZE):
-        number += 1
+        number = next(numbers)
         if held < _HEADER_SIZE:
             yield cut_off(number, source.offset)
             return

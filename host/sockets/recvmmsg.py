@@ -29,7 +29,10 @@ _CONTROL_SIZE_AT = struct.calcsize("@PIPNP")  # In a header.
 # the count of drops once there are any, and then the destination.
 _TIME = struct.Struct(f"@{NAME_BYTES + _CONTROL.size}xll")
 _ENVELOPE = np.dtype(
-    [("name", "u8"), ("", f"V{8 + _CONTROL.size}"), ("seconds", "l"), ("ns", "l"), ("", f"V{_WORD + 4}"), ("next", "i4")]
+    [
+        ("name", "u8"), ("", f"V{8 + _CONTROL.size}"),
+        ("seconds", "l"), ("ns", "l"), ("", f"V{_WORD + 4}"), ("next", "i4"),
+    ]
 )  # fmt: skip
 _DESTINATION = np.dtype([("", f"V{_CONTROL.size + 8}"), ("host", "u4")])
 

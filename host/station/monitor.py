@@ -15,14 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from literadar.host.analysis.batches import decoded
 from literadar.host.analysis.identity import Identities, Identity
-from literadar.host.analysis.runs import Run, runs
-from literadar.host.analysis.sources import Radar
+from literadar.host.analysis.picture import Picture
 from literadar.host.analysis.turn import Painter, Scale
 from literadar.host.asterix.byte_order import ByteOrderGuess
-from literadar.host.messages import ByteOrder, Damage, Datagram, Summary, Target, Video
-from literadar.host.recording import messages
-from literadar.host.sockets.recvmmsg import Batch
+from literadar.host.messages import ByteOrder, Damage, Datagram, Radials, Summary, Target, Video
 from literadar.host.sockets.udp import Receiver
 
 MAX_BINS = 4096
@@ -62,7 +60,7 @@ class _BitRate:
         return (last_bytes - first_bytes) * 8e9 / (last_ns - first_ns)
 
 
-class _Watched(Radar):
+class _Watched(Picture):
     def __init__(self, identity: Identity, key: str, byte_order: ByteOrder) -> None:
         super().__init__(identity.source)
         self.identity = identity
@@ -74,42 +72,30 @@ class _Watched(Radar):
         self.painter = Painter()
         self.scale: Scale | None = None
         self._datagram: Datagram | None = None
+        self._time_ns: int | None = None
 
-    def add(self, message: Video | Summary) -> None:
+    def add(self, message: Video | Radials | Summary) -> None:
         super().add(message)
         self.heard_at = time.monotonic()
-        if isinstance(message, Video):
-            self.videos += 1
+        if not isinstance(message, Summary):
+            self.videos += 1 if isinstance(message, Video) else int(message.messages.sum())
             self.guess.add(message)
             self.video_at = self.heard_at
-        if message.datagram is not self._datagram:
-            self._datagram = message.datagram
-            self.bit_rate.add(message.datagram.time_ns, len(message.datagram.payload))
-
-    def take_run(self, run: Run) -> bool:
-        """Refuse it if its messages may be late or repeated, for those must be judged one by one."""
-        video = run.video
-        if not self.sequence.is_ahead(video):
-            return False
-        self.sequence.add(video)
-        self.sequence.run_on(video, len(run.slots), run.stride)
-        self.turn.add(video)
-        self.guess.add(video)
-        self.videos += len(run.slots)
-        self.heard_at = self.video_at = time.monotonic()
-        self._datagram = video.datagram
-        self.bit_rate.add(video.datagram.time_ns, run.size)
-        return True
+        if (datagram := message.datagram) is not self._datagram:
+            self._datagram, self._time_ns = datagram, datagram.time_ns
+            size = message.size if isinstance(message, Radials) else len(datagram.payload)
+            self.bit_rate.add(datagram.time_ns, size)
+        if isinstance(message, Radials) and message.time_ns is not None:
+            self._time_ns = int(message.time_ns[-1])
 
     def status(self) -> dict[str, Any]:
-        time_ns = self._datagram.time_ns if self._datagram else None
         return {
             "key": self.key,
             "name": str(self.source),
             "radar": self.identity.key,
             "videos": self.videos,
             "silent_s": time.monotonic() - self.video_at,
-            "stream_s": None if time_ns is None else time_ns / 1e9,
+            "stream_s": None if self._time_ns is None else self._time_ns / 1e9,
             "falling": self.turn.rotation.direction < 0,
             "hint": self.guess.hint,
             "rpm": self.turn.rotation.rpm,
@@ -161,42 +147,27 @@ class Monitor:
         self._ended: str | None = None
 
     def feed(self, found: Iterable[Fed]) -> None:
-        """Take datagrams and damage. A receiver's batches, given whole, cost a fraction of the time."""
+        """Take datagrams and damage. Batches, given whole, cost a fraction of the time."""
         for item in found:
-            if isinstance(item, Batch):
-                self._feed_batch(item)
-            else:
-                self._feed_singly([item] if isinstance(item, Datagram | Damage) else item)
-
-    def _feed_batch(self, batch: Batch) -> None:
-        for item in runs(batch, self._byte_order):
-            if isinstance(item, Datagram):
-                self._feed_singly([item])
-                continue
-            with self._lock:
-                radar = self._radars.get(identity) if (identity := self._identities.of(item.video)) else None
-                taken = radar is not None and radar.take_run(item)
-            if not taken:
-                self._feed_singly(map(batch.datagram, item.slots))
-
-    def _feed_singly(self, found: Iterable[Datagram | Damage]) -> None:
-        for item in messages(found, targets=True, byte_order=self._byte_order):
-            if not isinstance(item, Video | Damage):
-                if self._on_target:
-                    self._on_target(item)
-                if not isinstance(item, Summary):
-                    continue
             if isinstance(item, Damage):
                 self.count_damage(item)
-            elif identity := self._identities.of(item):
-                self.take(identity, item)
+                continue
+            for message in decoded([item] if isinstance(item, Datagram) else item, self._byte_order):
+                if isinstance(message, Damage):
+                    self.count_damage(message)
+                if self._on_target and isinstance(message, Target | Summary):
+                    self._on_target(message)
+                if isinstance(message, Video | Radials | Summary) and (
+                    identity := self._identities.of(message)
+                ):
+                    self.take(identity, message)
 
-    def take(self, identity: Identity, message: Video | Summary) -> None:
+    def take(self, identity: Identity, message: Video | Radials | Summary) -> None:
         with self._lock:
             if radar := self._radars.get(identity) or self._admit(identity):
                 radar.add(message)
             else:
-                self._unwatched += 1
+                self._unwatched += int(message.messages.sum()) if isinstance(message, Radials) else 1
 
     def count_damage(self, damage: Damage) -> None:
         with self._lock:

@@ -1,7 +1,6 @@
-"""Decode a batch of datagrams a radial at a time.
+"""Released as `host.analysis.runs`. `host.analysis.batches` now decodes a block of radials at a time.
 
-At a gigabit a datagram comes every 12 µs, and Python needs about that to decode one and file it. So NumPy
-checks all the headers at once, and the messages that continue one another become one. Only plain
+Only plain
 video is joined: one uncompressed record of 8, 16 or 32 bits a cell, alone in its datagram. The rest is
 left to `cat240.decode`.
 """
