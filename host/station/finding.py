@@ -3,9 +3,8 @@
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
 
 from literadar.host.detection import Chart, Detector
 from literadar.host.errors import UserError
@@ -15,7 +14,7 @@ from literadar.host.station.core import Station
 from literadar.host.station.pace import Advice, Pace
 from literadar.host.station.part import Part
 from literadar.host.station.radars import WatchedRadar
-from literadar.host.tracking import Bearings, RadarState, TrackState
+from literadar.host.tracking import TrackState
 
 MOST_DETECTORS = 8  # Each may take some tens of megabytes.
 
@@ -140,16 +139,12 @@ class Finding(Part):
         if len(self._searches) >= MOST_DETECTORS:
             return None
         station = self._station
-        detector = Detector(partial(self._pose, radar))
+        # The tracker is replaced if it crashes.
+        detector = Detector(lambda time, time_ns: station.tracker.pose(radar.identity, time, time_ns))
         station.store.load_arrays(_name(radar), detector.restore)
         on_trial = self._detect is Detect.AUTO and not _has_plotted(radar)
         search = self._searches[radar] = _Search(detector, saved_at=station.clock.now, on_trial=on_trial)
         return search
-
-    def _pose(self, radar: WatchedRadar, time_of_day: float, time_ns: int | None) -> RadarState | None:
-        if (state := self._station.tracker.state_of(radar.identity)) is None:
-            return None
-        return state if state.plot_bearings is Bearings.BOW else replace(state, heading=0.0)
 
     def _look(self, radar: WatchedRadar, search: _Search, video: Video | Radials) -> None:
         clock, began = self._station.clock, time.perf_counter()
