@@ -145,7 +145,10 @@ def _corners(ring: Any) -> NDArray[np.float64]:
         raise ValueError("its coordinates are not rings of [longitude, latitude]")
     if len(ring) < 3:
         raise ValueError(f"a ring needs three corners, and has {len(ring)}")
-    corners = np.array([corner[:2] for corner in [*ring, ring[0]]], float)
+    try:
+        corners = np.array([corner[:2] for corner in [*ring, ring[0]]], float)
+    except ValueError as error:
+        raise ValueError(f"one of its coordinates is not a number ({error})") from None
     if wrong := np.flatnonzero(~(np.abs(corners) <= (_FURTHEST_LONGITUDE, 90 + _ROUNDING)).all(1)).tolist():
         corner = ring[wrong[0]][:2]
         raise ValueError(

@@ -276,6 +276,8 @@ def _is_count(axis: _Column) -> bool:
 
 
 def _rising(times_s: np.ndarray, notes: list[str]) -> np.ndarray:
+    if (endless := np.isinf(times_s)).any():
+        raise ValueError(f"the time of sample {np.argmax(endless) + 1:,} is infinite")
     known = np.flatnonzero(~np.isnan(times_s))
     steps = np.diff(times_s[known])
     if untimed := int(known[-1]) + 1 - len(known):

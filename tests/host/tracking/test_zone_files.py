@@ -92,6 +92,7 @@ def test_what_looks_mistaken_is_noted(zones, document, note):
         (feature(box(-33.8, 151.2, -33.7, 151.3)), r"such as \[-33.8, 151.2\]"),
         (feature([[5, 25, 53, 19], [5, 29, 53, 19], [5, 29, 53, 22]]), "decimal commas"),
         (feature(*FAIRWAY), "not rings"),
+        (feature(box("n/a", 53, 6, 54)), "feature 1: one of its coordinates is not a number.*n/a"),
         (b'<?xml version="1.0"?><kml/>', "KML"),
     ],
 )

@@ -104,3 +104,10 @@ def test_changes_with_times_that_are_not_understood_get_no_rate(tmp_path, rate_h
 def test_a_rate_is_refused_for_uneven_rows(tmp_path):
     with pytest.raises(SimulationError, match="not evenly spaced"):
         read_channels(write(tmp_path, [changes("t/ns", str)]), 5e6)
+
+
+def test_an_infinite_time_is_not_blamed_on_segments(tmp_path):
+    path = tmp_path / "export.csv"
+    path.write_text("Time,CH1\n" + "".join(f"{'inf' if n == 3 else n / 1e6},{n % 2}\n" for n in range(20)))
+    with pytest.raises(SimulationError, match="the time of sample 4 is infinite"):
+        read_channels([path])
