@@ -14,6 +14,7 @@ from literadar.host.files.packets import ASTERIX_PORT
 from literadar.host.links.endpoint import Endpoint
 from literadar.host.messages import ByteOrder
 from literadar.host.outputs.console import Notices
+from literadar.host.station.charts import Charts
 from literadar.host.station.clock import Clock
 from literadar.host.station.core import Station
 from literadar.host.station.dangers import Dangers
@@ -134,6 +135,7 @@ def open_station(
         add("the standing orders", partial(Orders, station, zones, tracking.cpa, tracking.tcpa_s))
         add("the NMEA reader", partial(OwnShip, station, tracking.nmea, patient))
         add("the detector", partial(Finding, station, tracking.detect))
+        add("the check on zones", partial(Charts, station))
         add("the list of names", partial(Names, station))
         add("the watch on targets", partial(Dangers, station))
         add("the watch on radars", partial(Lookout, station))
