@@ -13,6 +13,7 @@ from litex.soc.integration.common import get_mem_data
 from literadar.firmware.defaults import check_defaults
 from literadar.firmware.errors import FirmwareError
 from literadar.firmware.header import Hardware, generate
+from literadar.firmware.packing import pack
 
 SOURCES = Path(__file__).parent
 WARNINGS = ["-std=c11", "-Wall", "-Wextra", "-Werror"]
@@ -42,6 +43,18 @@ def find_toolchain() -> str:
 def portable_sources() -> list[Path]:
     """All but the C library's stand-in: what compiles on the host too."""
     return sorted(path for path in SOURCES.rglob("*.c") if path.name != "runtime.c")
+
+
+def write_sources(hardware: Hardware, directory: Path) -> list[Path]:
+    """Write generated.h, and copies of the portable sources with their text packed. Return the copies."""
+    header = directory / "generated.h"
+    copies = {directory / path.relative_to(SOURCES): path.read_text("utf-8") for path in portable_sources()}
+    packed, pairs = pack(copies | {header: generate(hardware)})
+    packed[header] += f"#define TEXT_PAIRS {pairs}\n"
+    for path, source in packed.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(source, "utf-8")
+    return list(copies)
 
 
 def describe(soc: Any) -> Hardware:
@@ -77,8 +90,7 @@ def _run(*command: str | Path) -> None:
 def compile_firmware(hardware: Hardware, memory: dict[str, tuple[int, int]], directory: Path) -> Path:
     """Write firmware.elf, and return firmware.bin beside it. `memory` is ROM's and SRAM's base and size."""
     prefix = find_toolchain()
-    directory.mkdir(parents=True, exist_ok=True)
-    (directory / "generated.h").write_text(generate(hardware))
+    sources = write_sources(hardware, directory)
     runtime, elf, binary = (directory / name for name in ("runtime.o", "firmware.elf", "firmware.bin"))
     symbols = [
         f"-Wl,--defsym={name.upper()}_BASE={base},--defsym={name.upper()}_SIZE={size}"
@@ -93,7 +105,7 @@ def compile_firmware(hardware: Hardware, memory: dict[str, tuple[int, int]], dir
         *linking,
         f"-I{directory}",
         SOURCES / "start.S",
-        *portable_sources(),
+        *sources,
         runtime,
         "-lgcc",
         "-o",

@@ -8,6 +8,7 @@ from fractions import Fraction
 from importlib.metadata import version
 
 from literadar.cores import config
+from literadar.cores.navigation import relay
 from literadar.soc.setting_kinds import (
     HOLDOFF_FINE_NS,
     QUARTER_SCALE,
@@ -97,6 +98,10 @@ def _string(text: str) -> str:
     return json.dumps(text).replace(r"\u0000", r"\000")
 
 
+def _prose(text: str) -> str:
+    return f"PROSE({_string(text)})"
+
+
 def _initialiser(value: int | bytes) -> str:
     return str(value) if isinstance(value, int) else '{"' + "".join(f"\\{byte:03o}" for byte in value) + '"}'
 
@@ -113,7 +118,7 @@ def _setting_row(setting: Setting, stages: Collection[str]) -> tuple[object, ...
             greatest = len(kind.words) - 1
             words = "".join(f"{word}\0" for row in (kind.words, *kind.synonyms) for word in row)
     built = setting.stage is None or setting.stage in stages
-    texts = map(_string, (words, kind.allowed, setting.help))
+    texts = _string(words), _prose(kind.allowed), _prose(setting.help)
     return (
         c_type,
         setting.name,
@@ -166,6 +171,7 @@ def generate(hardware: Hardware) -> str:
         "BUFFER_CELLS": f"{hardware.buffer_cells}u",
         "CELL_SAMPLES_MAX": f"{config.CELL_SAMPLES_MAX}u",
         "PLOT_LENGTH_MAX": f"{config.PLOT_LENGTH_MAX}u",
+        "RELAY_CAPACITY": f"{relay.CAPACITY}u",
         "HOLDOFF_FINE_NS": f"{HOLDOFF_FINE_NS}u",
         "STAGES_BUILT": _string(", ".join(hardware.stages) or "none"),
         "ALL_STAGES_BUILT": int(set(config.STAGES) <= set(hardware.stages)),
@@ -180,7 +186,7 @@ def generate(hardware: Hardware) -> str:
         "CHOICES": ", ".join(_choices()),
         "SETTINGS(X)": _list(_setting_row(_fitted(s, hardware), hardware.stages) for s in SETTINGS.values()),
         "BUILD_DEFAULTS(X)": _list((name, f"{value}u") for name, value in hardware.defaults.items()),
-        "SHORTHANDS": ", ".join(f"{{{_string(name)}, {_string(text)}}}" for name, text in SHORTHANDS.items()),
+        "SHORTHANDS": ", ".join(f"{{{_string(name)}, {_prose(text)}}}" for name, text in SHORTHANDS.items()),
         "PROFILE_NAMES": ", ".join(map(_string, PROFILES)),
         "PROFILES_ALLOWED": _string(", ".join(PROFILES)),
         "PROFILES(X)": _list(

@@ -3,6 +3,7 @@
 #include "console/line.h"
 #include "drivers/clock.h"
 #include "drivers/flash.h"
+#include "drivers/uart.h"
 #include "drivers/watchdog.h"
 #include "navigation/navigation.h"
 #include "radar/alarms.h"
@@ -12,6 +13,12 @@
 
 /* Alarms do not break into a line while it is being typed. */
 #define TYPING_PAUSE (3 * SECOND)
+
+void while_waiting(void)
+{
+    navigation_listen();
+    uart_listen();
+}
 
 static void take_key(int key)
 {

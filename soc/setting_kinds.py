@@ -54,6 +54,21 @@ class Codes(Number):
     unit: str = "codes"
 
 
+class NumberOrAuto(Number):
+    """`auto` is held as one less than the least number."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or auto"
+
+    def encode(self, value: str) -> int:
+        return int(self.least) - 1 if value == "auto" else super().encode(value)
+
+
+class CodesOrAuto(NumberOrAuto, Codes):
+    """A level that the gateware can also choose."""
+
+
 class PowerOfTwo(Number):
     @property
     def allowed(self) -> str:
@@ -115,6 +130,21 @@ class SecondPort(Number):
 
     def encode(self, value: str) -> int:
         return 0 if value == "dest_port" else super().encode(value)
+
+
+@dataclass(frozen=True)
+class PortOrOff(Number):
+    """A UDP port, or 0 for none."""
+
+    least: float = 1
+    greatest: float = 65_535
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or off"
+
+    def encode(self, value: str) -> int:
+        return 0 if value == "off" else super().encode(value)
 
 
 @dataclass(frozen=True)

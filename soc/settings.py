@@ -20,6 +20,7 @@ from literadar.soc.setting_kinds import (
     Mac,
     Netmask,
     Number,
+    PortOrOff,
     Position,
     PowerOfTwo,
     Rate,
@@ -187,6 +188,8 @@ GROUPS = {
         *(Setting(65 + n, f"{quantity}_talker", Talker(), "auto",
                   "Whose sentences count; auto keeps to one until it falls silent")
           for n, quantity in enumerate(("heading", "position", "time"))),
+        Setting(76, "nmea_port", PortOrOff(), "off",
+                "The UDP port at dest_ip that the pin's sentences are passed on to"),
     ],
     "Plots": [
         Setting(68, "plots", Switch(), "off",

@@ -22,7 +22,7 @@ from literadar.soc.registers import RadarRegisters
 from literadar.soc.watchdog import Watchdog
 
 SYS_CLK_FREQ = 75_000_000
-ROM_BYTES = 56 * 1024
+ROM_BYTES = 60 * 1024
 SRAM_BYTES = 8 * 1024
 ANALYZER_DEPTH = 512
 

@@ -118,21 +118,21 @@ static const struct command {
     bool in_transaction;
     const char *help;
 } COMMANDS[] = {
-    {"set", " KEY VALUE", set, true, "Change a setting"},
-    {"get", " [KEY]", get, true, "Show one setting, or all"},
-    {"dump", "", dump, true, "Show what `save` would keep, as it was asked for"},
-    {"help", " [KEY]", help, true, "Show this list, or what a setting does and allows"},
-    {"status", "", status, true, "Show alarms, measurements and counters"},
-    {"version", "", version, true, "Show the version, and what this build has"},
-    {"profile", " NAME", profile, true, "Apply a group of settings: " PROFILES_ALLOWED},
-    {"autoset", "", autoset, false, "Measure the radar; choose acp_count, and a range and cell that fit the link"},
-    {"save", "", save, false, "Keep the settings across restarts"},
-    {"defaults", "", defaults, true, "Return to the default settings"},
-    {"reboot", "", reboot, true, "Restart with the saved settings"},
-    {"watchdog", " FAULT", watchdog, true, "Test the watchdog with a hang or a trap; video goes on"},
-    {"begin", "", begin, false, "Hold the changes that follow"},
-    {"commit", "", commit, true, "Apply the held changes, all or none"},
-    {"abort", "", abandon, true, "Drop the held changes"},
+    {"set", " KEY VALUE", set, true, PROSE("Change a setting")},
+    {"get", " [KEY]", get, true, PROSE("Show one setting, or all")},
+    {"dump", "", dump, true, PROSE("Show what `save` would keep, as it was asked for")},
+    {"help", " [KEY]", help, true, PROSE("Show this list, or what a setting does and allows")},
+    {"status", "", status, true, PROSE("Show alarms, measurements and counters")},
+    {"version", "", version, true, PROSE("Show the version, and what this build has")},
+    {"profile", " NAME", profile, true, PROSE("Apply a group of settings: ") PROFILES_ALLOWED},
+    {"autoset", "", autoset, false, PROSE("Measure the radar; choose acp_count, and a range and cell that fit the link")},
+    {"save", "", save, false, PROSE("Keep the settings across restarts")},
+    {"defaults", "", defaults, true, PROSE("Return to the default settings")},
+    {"reboot", "", reboot, true, PROSE("Restart with the saved settings")},
+    {"watchdog", " FAULT", watchdog, true, PROSE("Test the watchdog with a hang or a trap; video goes on")},
+    {"begin", "", begin, false, PROSE("Hold the changes that follow")},
+    {"commit", "", commit, true, PROSE("Apply the held changes, all or none")},
+    {"abort", "", abandon, true, PROSE("Drop the held changes")},
 };
 
 #define EACH_COMMAND(command) \

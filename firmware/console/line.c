@@ -213,6 +213,6 @@ void line_begin(void)
 
 void line_redraw(void)
 {
-    print("literadar> %s", line);
+    print("literadar> %.*s", LINE_LENGTH, line);
     repeat('\b', columns(cursor, length));
 }

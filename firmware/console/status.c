@@ -8,6 +8,7 @@
 #include "radar/monitor.h"
 #include "radar/radar.h"
 #include "settings/geometry.h"
+#include "settings/store.h"
 #include "support/arithmetic.h"
 
 enum { NAUTICAL_MILE_M = 1852 };
@@ -88,6 +89,7 @@ void status_print(void)
     navigation_print_status();
     for (size_t i = 0; i < COUNTER_COUNT; i++)
         print("%s = %llu\n", COUNTER_NAMES[i], (unsigned long long)monitor.counts[i]);
+    store_print_unsaved(settings);
     print("restarts = %u\nlast_restart = ", watchdog_restarts());
     watchdog_print_cause();
     print("\nuptime = %u s\n", (uint32_t)divide(now(), SECOND));

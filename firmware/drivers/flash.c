@@ -1,7 +1,7 @@
 #include "drivers/flash.h"
 
 #include "drivers/clock.h"
-#include "drivers/uart.h"
+#include "drivers/waiting.h"
 #include "drivers/watchdog.h"
 #include "support/arithmetic.h"
 #include "support/text.h"
@@ -75,7 +75,7 @@ void flash_start(void)
 void flash_read(uint32_t address, void *data, size_t size)
 {
     begin_at(READ_DATA, address);
-    for (uint8_t *byte = data; size--; uart_listen())
+    for (uint8_t *byte = data; size--; while_waiting())
         *byte++ = exchange(0);
     end();
 }

@@ -1,7 +1,6 @@
 #include "drivers/uart.h"
 
 #include "drivers/clock.h"
-#include "navigation/navigation.h"
 
 enum {
     QUEUE_SIZE = 1024,
@@ -30,7 +29,6 @@ int uart_receive(void)
 
 void uart_listen(void)
 {
-    navigation_listen();
     while (!READ(uart_rxempty)) {
         if (head - tail < QUEUE_SIZE) {
             queue[head++ % QUEUE_SIZE] = take();
@@ -45,7 +43,7 @@ void uart_listen(void)
 
 bool uart_cancelled(void)
 {
-    uart_listen();
+    while_waiting();
     for (uint32_t next = tail; next != head;) {
         if (queue[next++ % QUEUE_SIZE] == UART_CANCEL) {
             tail = next;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drivers/hardware.h"
+#include "drivers/waiting.h"
 
 enum {
     UART_NOTHING = -1,
@@ -12,7 +13,7 @@ enum {
 /* A byte, UART_NOTHING or UART_LOST. */
 int uart_receive(void);
 
-/* Every loop that waits must call this: the hardware holds only 16 characters. It serves the pin nmea too. */
+/* Queue what has come, because the hardware holds only 16 characters. */
 void uart_listen(void);
 
 /* Whether Ctrl-C has been typed. If so, it and all before it are dropped. */
@@ -21,7 +22,7 @@ bool uart_cancelled(void);
 INLINE void uart_send(char c)
 {
     while (READ(uart_txfull))
-        uart_listen();
+        while_waiting();
     WRITE(uart_rxtx, (uint8_t)c);
 }
 

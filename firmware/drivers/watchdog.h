@@ -1,7 +1,8 @@
 /* The watchdog, which resets the processor alone. docs/firmware.md has the design. */
 #pragma once
 
-#include "drivers/uart.h"
+#include "drivers/hardware.h"
+#include "drivers/waiting.h"
 
 /* Before all else: find out why the firmware starts, and clear the KEPT variables if the whole chip was reset. */
 void watchdog_start(void);
@@ -20,7 +21,7 @@ INLINE void watchdog_feed(void) { WRITE(watchdog_control, 1); }
 INLINE void watchdog_wait(void)
 {
     watchdog_feed();
-    uart_listen();
+    while_waiting();
 }
 
 /* start.S comes here on an exception. */

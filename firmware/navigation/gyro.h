@@ -6,4 +6,8 @@
 void gyro_apply(const struct settings *values);
 void gyro_hear(const struct sentence *sentence, uint64_t at);
 bool gyro_has_heading(uint64_t moment);
+
+/* Another instrument, which disagrees, has lately spoken under the same name. */
+bool gyro_has_rival(uint64_t moment);
+
 void gyro_print_status(void);

@@ -3,6 +3,7 @@
 #include "drivers/clock.h"
 #include "navigation/gyro.h"
 #include "navigation/port.h"
+#include "navigation/relay.h"
 #include "navigation/site.h"
 #include "navigation/utc.h"
 #include "support/text.h"
@@ -10,7 +11,7 @@
 /* The fields of nav_stabilise. */
 enum { ADD = 1, WITHHOLD = 2 };
 
-static bool stabilised, bow_on_loss, gnss_lost;
+static bool stabilised, bow_on_loss, gnss_lost, headings_disagree;
 static enum reference reference;
 
 static bool withholds(void) { return navigation_gyro_lost() && !bow_on_loss; }
@@ -20,6 +21,7 @@ void navigation_apply(const struct settings *values)
     stabilised = values->stabilise;
     bow_on_loss = values->gyro_loss == GYRO_LOSS_BOW;
     port_apply(values->nmea_baud);
+    relay_apply(values);
     gyro_apply(values);
     site_apply(values);
     utc_apply(values);
@@ -31,7 +33,7 @@ void navigation_apply(const struct settings *values)
 
 void navigation_listen(void)
 {
-    uint64_t at;
+    uint64_t at = 0;
     struct sentence sentence;
     if (port_pulse(&at))
         utc_pulse(at);
@@ -39,10 +41,12 @@ void navigation_listen(void)
         return;
     if (sentence.has_heading)
         gyro_hear(&sentence, at);
-    if (sentence.has_position)
-        site_hear(&sentence, at);
     if (sentence.has_time)
         utc_hear(&sentence, at);
+    if (sentence.denies_fix)
+        utc_hear_denial(at);
+    if (sentence.has_position)
+        site_hear(&sentence, at, utc_when(&sentence, at));
 }
 
 bool navigation_poll(void)
@@ -52,6 +56,7 @@ bool navigation_poll(void)
     enum reference old = reference;
     reference = !stabilised ? REFERENCE_UNSTABILISED : gyro_has_heading(moment) ? REFERENCE_NORTH : REFERENCE_BOW;
     gnss_lost = site_poll(moment) || utc_is_lost(moment);
+    headings_disagree = stabilised && gyro_has_rival(moment);
     return reference != old;
 }
 
@@ -62,6 +67,7 @@ void navigation_announced(void)
 
 enum reference navigation_reference(void) { return reference; }
 bool navigation_gyro_lost(void) { return reference == REFERENCE_BOW; }
+bool navigation_headings_disagree(void) { return headings_disagree; }
 bool navigation_gnss_lost(void) { return gnss_lost; }
 
 void navigation_set_time(uint32_t milliseconds)

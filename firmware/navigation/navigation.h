@@ -9,7 +9,7 @@ enum reference { REFERENCE_UNSTABILISED, REFERENCE_NORTH, REFERENCE_BOW };
 /* Call it before the first commit, and with every change of settings. */
 void navigation_apply(const struct settings *values);
 
-/* Take in what has come on the two pins. Every loop that waits must call this: the hardware holds 512 characters. */
+/* Take in what has come on the two pins. Call it often: the hardware holds 512 characters. */
 void navigation_listen(void);
 
 /* From the main loop: listen, and decide the reference and the alarms. Returns whether the reference has changed. */
@@ -22,6 +22,9 @@ enum reference navigation_reference(void);
 
 /* `stabilise` is on, and there is no heading. */
 bool navigation_gyro_lost(void);
+
+/* `stabilise` is on, and two instruments that disagree speak as one talker. */
+bool navigation_headings_disagree(void);
 
 /* Sentences gave the position or the time, and do so no longer. */
 bool navigation_gnss_lost(void);

@@ -15,6 +15,7 @@ static const struct layout {
     [NMEA_HDG] = {.name = "HDG"},
     [NMEA_RMC] = {.name = "RMC", .time = 1, .position = 3, .status = 2, .mode = 12},
     [NMEA_GGA] = {.name = "GGA", .time = 1, .position = 2, .status = 6},
+    [NMEA_GNS] = {.name = "GNS", .time = 1, .position = 2, .status = 6},
     [NMEA_GLL] = {.name = "GLL", .position = 1, .status = 6, .mode = 7},
     [NMEA_ZDA] = {.name = "ZDA", .time = 1},
 };
@@ -22,7 +23,7 @@ static const struct layout {
 /* Fields that the sentence lacks are empty. Each `read_` function returns whether its value was given. */
 struct reader {
     const char *fields[FIELDS];
-    bool malformed;
+    bool malformed, has_checksum;
 };
 
 const char *nmea_type_name(enum sentence_type type) { return LAYOUTS[type].name; }
@@ -79,15 +80,15 @@ static bool add_correction(struct reader *reader, unsigned index, uint32_t *head
     return given;
 }
 
-static bool read_heading(struct reader *reader, enum sentence_type type, uint32_t *heading)
+static bool read_heading(struct reader *reader, struct sentence *sentence)
 {
-    if (!read_angle(reader, 1, 360, heading))
+    if (!read_angle(reader, 1, 360, &sentence->heading))
         return false;
-    if (type == NMEA_HDG) {
-        add_correction(reader, 2, heading);
-        return add_correction(reader, 4, heading);
-    }
-    return says(reader->fields[2], type == NMEA_HDT ? "T" : "AEMS");
+    if (sentence->type != NMEA_HDG)
+        return says(reader->fields[2], sentence->type == NMEA_HDT ? "T" : "A");
+    add_correction(reader, 2, &sentence->heading);
+    sentence->is_magnetic = !add_correction(reader, 4, &sentence->heading);
+    return !sentence->is_magnetic;
 }
 
 /* Degrees and minutes, as 5310.7378, and a hemisphere. */
@@ -116,12 +117,36 @@ static bool read_time(struct reader *reader, unsigned index, uint32_t *milliseco
     return true;
 }
 
+/* The fix is good whatever is wrong with these. */
+static void read_rest_of_rmc(struct reader *reader, struct sentence *sentence)
+{
+    enum { SPEED = 7, COURSE = 8, VARIATION = 10, FASTEST_KN = 1000 };
+    uint32_t knots, millionths;
+    sentence->has_motion = read_number(reader, SPEED, FASTEST_KN, &knots, &millionths) &&
+                           read_angle(reader, COURSE, 360, &sentence->course) && !reader->malformed;
+    sentence->millionths_kn = knots * MILLION + millionths;
+    reader->malformed = false;
+    sentence->has_variation = add_correction(reader, VARIATION, &sentence->variation) && !reader->malformed;
+}
+
 /* Neither dead reckoning, nor a place typed in, nor a simulation is a fix. */
 static bool has_fix(const struct reader *reader, enum sentence_type type)
 {
+    static const char MEASURED[] = "ADFRP";
     const struct layout *layout = &LAYOUTS[type];
-    return (!layout->status || says(reader->fields[layout->status], type == NMEA_GGA ? "123459" : "A")) &&
-           !(layout->mode && says(reader->fields[layout->mode], "NEMS"));
+    if (!layout->status)
+        return true;
+    const char *status = reader->fields[layout->status];
+    if (type == NMEA_GNS) {
+        /* It has a mode for each constellation. */
+        while (!ends_field(*status) && !is_among(*status, MEASURED))
+            status++;
+        return !ends_field(*status);
+    }
+    if (type == NMEA_GGA)
+        return says(status, "12345");
+    const char *mode = reader->fields[layout->mode];
+    return says(status, "A") && (ends_field(*mode) || says(mode, MEASURED));
 }
 
 /* Returns whether the checksum is right, or absent. */
@@ -136,6 +161,7 @@ static bool split(const char *text, struct reader *reader)
         reader->fields[count++] = text;
     if (!*text)
         return true;
+    reader->has_checksum = true;
     if (hex_digit(text[1]) != sum / 16 || hex_digit(text[2]) != sum % 16)
         return false;
     text += 3;
@@ -145,33 +171,39 @@ static bool split(const char *text, struct reader *reader)
 
 INLINE bool is_of_address(char c) { return (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9'); }
 
+static enum verdict read_fields(struct reader *reader, struct sentence *sentence)
+{
+    const struct layout *layout = &LAYOUTS[sentence->type];
+    sentence->denies_fix = !has_fix(reader, sentence->type);
+    if (sentence->denies_fix)
+        return NMEA_VOID;
+    coordinates *place = &sentence->position;
+    bool heading = sentence->type <= NMEA_HDG && read_heading(reader, sentence);
+    bool time = layout->time && read_time(reader, layout->time, &sentence->milliseconds);
+    bool position = layout->position && read_coordinate(reader, layout->position, 90, "NS", &place->latitude) &&
+                    read_coordinate(reader, layout->position + 2, 180, "EW", &place->longitude);
+    if (reader->malformed)
+        return NMEA_BAD;
+    sentence->has_heading = heading, sentence->has_time = time, sentence->has_position = position;
+    if (position && sentence->type == NMEA_RMC)
+        read_rest_of_rmc(reader, sentence);
+    return heading || time || position ? NMEA_GOOD : NMEA_VOID;
+}
+
 enum verdict nmea_parse(const char *text, struct sentence *sentence)
 {
     struct reader reader;
-    reader.malformed = false;
+    reader.malformed = reader.has_checksum = false;
+    *sentence = (struct sentence){.type = NMEA_TYPES};
     if (!split(text, &reader) || !is_of_address(text[0]) || !is_of_address(text[1]))
         return NMEA_BAD;
+    sentence->talker = text[0] << 8 | text[1];
+    sentence->has_checksum = reader.has_checksum;
     /* Makers' own sentences begin with P, and one of those is PGRMC. */
     if (*text == 'P' || reader.fields[1] != text + ADDRESS_LENGTH + 1)
         return NMEA_OTHER;
-    enum sentence_type type = 0;
-    while (memcmp(text + 2, LAYOUTS[type].name, 3))
-        if (++type == NMEA_TYPES)
-            return NMEA_OTHER;
-
-    const struct layout *layout = &LAYOUTS[type];
-    struct sentence read = {.talker = text[0] << 8 | text[1], .type = type};
-    if (!has_fix(&reader, type))
-        return NMEA_VOID;
-    read.has_heading = type <= NMEA_HDG && read_heading(&reader, type, &read.heading);
-    read.has_time = layout->time && read_time(&reader, layout->time, &read.milliseconds);
-    read.has_position = layout->position &&
-                        read_coordinate(&reader, layout->position, 90, "NS", &read.position.latitude) &&
-                        read_coordinate(&reader, layout->position + 2, 180, "EW", &read.position.longitude);
-    if (reader.malformed)
-        return NMEA_BAD;
-    if (!read.has_heading && !read.has_time && !read.has_position)
-        return NMEA_VOID;
-    *sentence = read;
-    return NMEA_GOOD;
+    for (sentence->type = 0; sentence->type < NMEA_TYPES; sentence->type++)
+        if (!memcmp(text + 2, LAYOUTS[sentence->type].name, 3))
+            return read_fields(&reader, sentence);
+    return NMEA_OTHER;
 }

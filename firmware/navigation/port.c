@@ -1,20 +1,19 @@
 #include "navigation/port.h"
 
 #include "drivers/clock.h"
+#include "navigation/context.h"
+#include "navigation/relay.h"
 #include "support/text.h"
 
 /* The fields of nav_received and nav_pulse. */
 enum { RECEIVED_VALID = 1 << 8, BROKEN = 1 << 9, OVERRUN = 1 << 10, STAMP_OFFSET = 11, STAMP_DROPPED_BITS = 7 };
 enum { CHARACTER_STAMP_BITS = 28, PULSE_STAMP_BITS = 31, PIN_LATENCY = 2 };
 
-/* The standard's longest sentence is 82 characters, but precise receivers send more. */
-enum { LINE_SIZE = 128 };
-
 static struct {
     enum { BETWEEN, IN_TAG, IN_SENTENCE, IN_RUBBISH } state;
     uint32_t length;
     uint64_t start;
-    char text[LINE_SIZE];
+    char text[SENTENCE_MAX + 1]; /* From its first character, such as `$`. */
 } line;
 
 static KEPT struct {
@@ -41,29 +40,32 @@ void port_apply(uint32_t baud)
 }
 
 /* A sentence dates from the TAG block before it, if it has one. */
-static void begin(uint32_t received, bool is_tag)
+static void begin(uint32_t received, char first)
 {
     if (line.state != IN_TAG)
         line.start = time_of(received >> STAMP_OFFSET << STAMP_DROPPED_BITS, CHARACTER_STAMP_BITS);
     counts.verdicts[NMEA_BAD] += line.state >= IN_SENTENCE;
-    line.state = is_tag ? IN_TAG : IN_SENTENCE;
-    line.length = 0;
+    line.state = first == '\\' ? IN_TAG : IN_SENTENCE;
+    line.text[0] = first;
+    line.length = 1;
 }
 
 static bool end(struct sentence *sentence)
 {
     line.text[line.length] = 0;
-    enum verdict verdict = line.state == IN_SENTENCE ? nmea_parse(line.text, sentence)
-                           : line.state == IN_TAG    ? NMEA_OTHER
-                                                     : NMEA_BAD;
+    enum verdict verdict = line.state == IN_TAG ? NMEA_OTHER : NMEA_BAD;
+    if (line.state == IN_SENTENCE && (verdict = context_read(line.text + 1, line.start, sentence)) != NMEA_BAD)
+        relay_pass(line.text);
     line.state = BETWEEN;
     counts.verdicts[verdict]++;
-    return verdict == NMEA_GOOD;
+    return verdict == NMEA_GOOD || verdict == NMEA_VOID;
 }
 
 bool port_sentence(struct sentence *sentence, uint64_t *at)
 {
-    for (uint32_t received, left = LINE_SIZE; left-- && (received = READ(nav_received)) & RECEIVED_VALID;) {
+    if (!relay_poll())
+        return false;
+    for (uint32_t received, left = SENTENCE_MAX; left-- && (received = READ(nav_received)) & RECEIVED_VALID;) {
         uint8_t c = received;
         if (received & (BROKEN | OVERRUN)) {
             counts.broken += (received & BROKEN) != 0;
@@ -71,12 +73,12 @@ bool port_sentence(struct sentence *sentence, uint64_t *at)
             line.state = IN_RUBBISH;
         }
         if (c == '$' || c == '!' || (c == '\\' && line.state == BETWEEN)) {
-            begin(received, c == '\\');
+            begin(received, c);
         } else if (c == '\r' || c == '\n') {
             *at = line.start;
             if (line.state != BETWEEN)
                 return end(sentence);
-        } else if (line.state == BETWEEN || c < ' ' || c > '~' || line.length == LINE_SIZE - 1) {
+        } else if (line.state == BETWEEN || c < ' ' || c > '~' || line.length == SENTENCE_MAX) {
             line.state = IN_RUBBISH;
         } else {
             line.text[line.length++] = c;
@@ -101,4 +103,5 @@ void port_print_status(void)
           counts.verdicts[NMEA_OTHER], counts.verdicts[NMEA_VOID], counts.verdicts[NMEA_BAD]);
     print("nmea_framing_errors = %u\nnmea_overruns = %u\npps_pulses = %u\n", counts.broken, counts.overruns,
           counts.pulses);
+    relay_print_status();
 }

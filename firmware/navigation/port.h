@@ -5,7 +5,7 @@
 
 void port_apply(uint32_t baud);
 
-/* Read what waits until a good sentence is whole, and say when its first bit came. It returns within a line. */
+/* Read what waits until a good or void sentence is whole, and say when its first bit came. It returns within a line. */
 bool port_sentence(struct sentence *sentence, uint64_t *at);
 
 bool port_pulse(uint64_t *at);

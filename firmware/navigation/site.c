@@ -1,53 +1,69 @@
 #include "navigation/site.h"
 
+#include "navigation/reckoning.h"
 #include "navigation/source.h"
 #include "settings/position.h"
-#include "support/arithmetic.h"
 #include "support/text.h"
 
-#define HALF_TURN 1800000000u
+/* At 100 kn she makes half a metre in that time. */
+#define RENEWAL (10 * MILLISECOND)
 
 static KEPT struct {
     struct source source;
     coordinates set, fix;
-    bool fixed;
+    uint64_t published;
+    bool fixed, has_left;
 } site;
 
-static coordinates position(void) { return site.fixed ? site.fix : site.set; }
+static coordinates position(void)
+{
+    return site.fixed ? site.fix : site.has_left ? (coordinates){.latitude = NO_POSITION} : site.set;
+}
 
 /* In 180/2**23 degrees. */
-static uint32_t register_value(int32_t angle)
-{
-    uint32_t size = scale(angle < 0 ? -angle : angle, 1u << 23, HALF_TURN);
-    return (angle < 0 ? -size : size) & MASK(radar_site_latitude);
-}
+static uint32_t register_value(uint32_t angle) { return (angle + (1 << 7)) >> 8; }
 
 static void publish(void)
 {
-    coordinates place = position();
-    bool known = place.latitude != NO_POSITION;
+    site.published = now();
+    bool known = position().latitude != NO_POSITION;
     if (known) {
-        WRITE(radar_site_latitude, register_value(place.latitude));
-        WRITE(radar_site_longitude, register_value(place.longitude));
+        /* The speed that a receiver tells of a mast is noise. */
+        bool moves = site.fixed && reckoning_is_under_way();
+        globe_place place = moves ? reckoning_at(site.published) : globe_place_of(position());
+        WRITE(radar_site_latitude, register_value(place.angles[0]));
+        WRITE(radar_site_longitude, register_value(place.angles[1]));
     }
     WRITE(radar_site_known, known);
 }
 
+static void give_up_fix(void)
+{
+    site.fixed = false;
+    site.has_left = reckoning_is_under_way() || !reckoning_is_near(globe_place_of(site.set));
+}
+
 void site_apply(const struct settings *values)
 {
-    if (source_choose(&site.source, values->position_talker))
-        site.fixed = false;
+    if (source_choose(&site.source, values->position_talker) && site.fixed)
+        give_up_fix();
     /* A position by hand answers the alarm. */
-    if (!site.fixed && memcmp(&site.set, &values->position, sizeof site.set))
+    if (!site.fixed && memcmp(&site.set, &values->position, sizeof site.set)) {
         site.source.talker = 0;
+        site.has_left = false;
+    }
     site.set = values->position;
     publish();
 }
 
-void site_hear(const struct sentence *sentence, uint64_t at)
+void site_hear(const struct sentence *sentence, uint64_t at, uint64_t when)
 {
+    bool continues = site.fixed && sentence->talker == site.source.talker;
     if (!source_accepts(&site.source, sentence, at, GNSS_SILENCE))
         return;
+    if (!continues)
+        reckoning_restart();
+    reckoning_hear(sentence, when);
     site.fix = sentence->position;
     site.fixed = true;
     publish();
@@ -56,8 +72,9 @@ void site_hear(const struct sentence *sentence, uint64_t at)
 bool site_poll(uint64_t moment)
 {
     bool lost = source_is_lost(&site.source, moment);
-    if (lost && site.fixed) {
-        site.fixed = false;
+    if (site.fixed && (lost || moment - site.published >= RENEWAL)) {
+        if (lost)
+            give_up_fix();
         publish();
     }
     return lost;

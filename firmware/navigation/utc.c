@@ -1,5 +1,6 @@
 #include "navigation/utc.h"
 
+#include "navigation/context.h"
 #include "navigation/source.h"
 #include "support/arithmetic.h"
 #include "support/text.h"
@@ -24,7 +25,7 @@ enum {
 static KEPT struct {
     enum { UNSET, BY_HAND, BY_SENTENCES, BY_PULSES } state;
     struct source source;
-    uint64_t aligned, leap_over;
+    uint64_t adopted, aligned, leap_over;
     uint32_t second, agreeing;
     /* Sentences in a row that contradict the clock alike, and the error by the least late of them. */
     uint32_t doubts;
@@ -96,6 +97,7 @@ void utc_pulse(uint64_t at)
 /* The first sentence is believed at once, and so is a pulse just before it. */
 static void adopt(int64_t time, uint64_t at)
 {
+    utc.adopted = at;
     int64_t after_pulse = at - pulses.last;
     if (pulses.last && after_pulse < ONE_SECOND) {
         time = whole_second(time - after_pulse, SLACK);
@@ -159,6 +161,21 @@ void utc_hear(const struct sentence *sentence, uint64_t at)
     utc.doubts = 0;
     if (utc.state == BY_SENTENCES)
         time_of_day_shift(error, false);
+}
+
+void utc_hear_denial(uint64_t at)
+{
+    bool by_zda = utc.state == BY_SENTENCES && utc.source.type == NMEA_ZDA && at - utc.adopted < GNSS_SILENCE;
+    if (by_zda && context_has_no_fix(utc.source.talker, at))
+        utc_override(false);
+}
+
+uint64_t utc_when(const struct sentence *sentence, uint64_t at)
+{
+    if (!sentence->has_time || utc.state < BY_SENTENCES)
+        return at;
+    uint64_t age = -time_of_day_error((int64_t)sentence->milliseconds * MILLISECOND, at);
+    return age < 2 * SECOND && age < at ? at - age : at;
 }
 
 void utc_print_status(void)

@@ -7,6 +7,12 @@ void utc_apply(const struct settings *values);
 void utc_hear(const struct sentence *sentence, uint64_t at);
 void utc_pulse(uint64_t at);
 
+/* A receiver has no fix. If its ZDA has only just set the clock, that is undone. */
+void utc_hear_denial(uint64_t at);
+
+/* When what a sentence tells was true: by its own time if the clock bears that out, or else when it came. */
+uint64_t utc_when(const struct sentence *sentence, uint64_t at);
+
 /* Sentences gave the time, and do so no longer. */
 bool utc_is_lost(uint64_t moment);
 

@@ -48,12 +48,12 @@ static bool is_on_link(const struct settings *values, uint32_t address)
 static const char *routing_fault(const struct settings *values)
 {
     if (values->gateway != NO_GATEWAY && !is_on_link(values, values->gateway))
-        return "gateway is outside the subnet of local_ip, so it may not answer";
+        return PROSE("gateway is outside the subnet of local_ip, so it may not answer");
     if (is_on_link(values, values->dest_ip))
         return NULL;
     if (values->gateway == NO_GATEWAY)
-        return "dest_ip is outside the subnet of local_ip, and there is no gateway";
-    return values->ttl == 1 ? "with ttl 1 the gateway drops every message to dest_ip" : NULL;
+        return PROSE("dest_ip is outside the subnet of local_ip, and there is no gateway");
+    return values->ttl == 1 ? PROSE("with ttl 1 the gateway drops every message to dest_ip") : NULL;
 }
 
 static bool cuts_summary(const struct settings *values)

@@ -18,6 +18,7 @@
 static const char *const NAMES[ALARMS] = {
     "trigger lost", "bearing lost", "heading lost", "acp_count mismatch", "overload", "destination unreachable",
     "gyro lost", "GNSS lost", "plots lost", "IP address conflict", "MAC address conflict", "firmware restarted",
+    "headings disagree",
 };
 
 static uint32_t active, announced, raised_unannounced;
@@ -85,7 +86,8 @@ void alarms_update(void)
     active = monitor.trigger.lost << ALARM_TRIGGER | monitor.bearing.lost << ALARM_BEARING |
              monitor.heading.lost << ALARM_HEADING | monitor.count_is_wrong << ALARM_COUNT |
              is_overloaded() << ALARM_OVERLOAD | is_unreachable() << ALARM_UNREACHABLE |
-             navigation_gyro_lost() << ALARM_GYRO | navigation_gnss_lost() << ALARM_GNSS | counted_alarms();
+             navigation_gyro_lost() << ALARM_GYRO | navigation_gnss_lost() << ALARM_GNSS |
+             navigation_headings_disagree() << ALARM_HEADINGS | counted_alarms();
     raised_unannounced |= active & ~announced;
     WRITE(radar_alarm, active != 0);
 }
@@ -113,6 +115,8 @@ static void announce_raised(enum alarm alarm)
         print(": the link is down");
     if (alarm == ALARM_GYRO)
         print(settings->gyro_loss == GYRO_LOSS_BOW ? ": bearings are from the bow" : ": video is withheld");
+    if (alarm == ALARM_HEADINGS)
+        print(": two instruments speak as one talker");
     if (alarm == ALARM_PLOTS)
         print(": too many echoes, or radials or the destination were lost");
     if (alarm == ALARM_IP || alarm == ALARM_MAC)

@@ -17,6 +17,7 @@ enum alarm {
     ALARM_IP,
     ALARM_MAC,
     ALARM_RESTART,
+    ALARM_HEADINGS,
     ALARMS,
 };
 

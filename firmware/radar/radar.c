@@ -109,9 +109,10 @@ bool radar_start(struct settings *wanted)
 
 bool radar_follow_clock(void)
 {
-    if (settings->time != TIME_UNSET || time_does_not_fit || !navigation_time_is_set() || READ(radar_busy))
+    bool is_set = navigation_time_is_set();
+    if (is_set == (settings->time != TIME_UNSET) || time_does_not_fit || READ(radar_busy))
         return true;
-    in_effect.time = TIME_RUNNING;
+    in_effect.time = is_set ? TIME_RUNNING : TIME_UNSET;
     if (!rules_hold(settings)) {
         in_effect.time = TIME_UNSET;
         time_does_not_fit = true;

@@ -7,6 +7,7 @@
 #include "radar/radar.h"
 #include "settings/rules.h"
 #include "support/arithmetic.h"
+#include "support/scan.h"
 
 #define QUIET (50 * MICROSECOND)
 
@@ -40,16 +41,31 @@ static void write_text(const char *text, uint32_t most)
         WRITE(radar_summary_char, *text++);
 }
 
-/* Where room is short, the user's text gives way to the alarms, and they to the reference. */
-static void send(enum reference reference, uint32_t alarms)
+static bool mentions(const char *words)
+{
+    for (const char *start = settings->summary.text; *start; start++) {
+        const char *rest = start;
+        if (fold(*start) == *words && scan_word(&rest, words))
+            return true;
+    }
+    return false;
+}
+
+/* The device has the last word: where the user's text could pass for its own, it says so even if it has no news.
+ * Where room is short, that text gives way to the alarms, and they to the reference. */
+static void write_summary(enum reference reference, uint32_t alarms)
 {
     char data[TEXT_MAX + sizeof SEPARATOR] = "";
     struct text note = {data, sizeof data, 0};
     if (reference != REFERENCE_UNSTABILISED)
         text_add(&note, reference == REFERENCE_NORTH ? SEPARATOR FROM_NORTH : SEPARATOR FROM_BOW);
+    else if (mentions("bearings from"))
+        text_add(&note, SEPARATOR "bearings not stabilised");
     if (alarms) {
         text_add(&note, SEPARATOR "ALARM: ");
         alarms_list(&note, alarms);
+    } else if (mentions("alarm")) {
+        text_add(&note, SEPARATOR "no alarms");
     }
     uint32_t room = summary_room(settings);
     if (note.length < room) {
@@ -58,7 +74,6 @@ static void send(enum reference reference, uint32_t alarms)
     } else {
         write_text(data + strlen(SEPARATOR), room);
     }
-    WRITE(radar_summary_send, 1);
 }
 
 static uint64_t period(void) { return (uint64_t)settings->summary_period * MILLISECOND; }
@@ -76,7 +91,8 @@ bool summary_poll(uint32_t console_quiet)
         return true;
     if (READ(radar_summary_busy))
         return reference == reference_sent;
-    send(reference, alarms);
+    write_summary(reference, alarms);
+    WRITE(radar_summary_send, 1);
     reference_sent = reference;
     alarms_sent = alarms;
     renewed = false;

@@ -7,7 +7,7 @@
 #include "support/scan.h"
 #include "support/text.h"
 
-static const char UNREADABLE[] = "is not understood";
+static const char UNREADABLE[] = PROSE("is not understood");
 
 static bool is_off(const char *text)
 {
@@ -49,16 +49,16 @@ static const char *parse_number(const struct setting *setting, const char *text,
     struct number number;
     if (!convert_distance(setting, text, &number)) {
         if (!scan_quantity(&text, &number))
-            return "is not a number";
+            return PROSE("is not a number");
         if (!number_convert(&number, text, setting->words))
-            return "has an unknown unit";
+            return PROSE("has an unknown unit");
     }
     *value = number_round(&number, setting->decimals);
     if (setting->kind == KIND_Holdoff && *value > (int32_t)HOLDOFF_FINE_NS)
         *value = least(INT32_MAX, HOLDOFF_FINE_NS - HOLDOFF_FINE_NS / 1000 + number_round(&number, 0));
     if (*value < setting->least || *value > setting->greatest)
-        return "is out of range";
-    return number.inexact && !setting->decimals && is_count(setting->words) ? "is not a whole number" : NULL;
+        return PROSE("is out of range");
+    return number.inexact && !setting->decimals && is_count(setting->words) ? PROSE("is not a whole number") : NULL;
 }
 
 static const char *parse_choice(const struct setting *setting, const char *text, uint32_t *value)
@@ -107,10 +107,10 @@ static const char *parse_text(const char *text, phrase *value)
     if (is_quoted(text, length))
         text++, length -= 2;
     if (length >= sizeof value->text)
-        return "is too long";
+        return PROSE("is too long");
     for (size_t i = 0; i < length; i++)
         if (text[i] & 0x80)
-            return "has a character that is not ASCII, which CAT 240 cannot carry";
+            return PROSE("has a character that is not ASCII, which CAT 240 cannot carry");
     memcpy(value->text, text, length);
     value->text[length] = 0;
     return NULL;
@@ -159,7 +159,7 @@ static const char *parse_sector(const char *text, uint32_t *value)
     if (!scan_bearing(&text, &end) || *text)
         return UNREADABLE;
     *value = start % SECTOR_TURN << 16 | end;
-    return start % SECTOR_TURN == end || start == end ? "is empty" : NULL;
+    return start % SECTOR_TURN == end || start == end ? PROSE("is empty") : NULL;
 }
 
 static char upper(char c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; }
@@ -194,6 +194,14 @@ static const char *parse(const struct setting *setting, const char *text, union 
     case KIND_SecondPort:
         if (is_word(text, "dest_port") || is_word(text, "auto"))
             return value->word = AS_DEST_PORT, NULL;
+        break;
+    case KIND_PortOrOff:
+        if (is_off(text))
+            return value->word = PORT_OFF, NULL;
+        break;
+    case KIND_NumberOrAuto:
+        if (is_word(text, "auto"))
+            return value->number = setting->least - 1, NULL;
         break;
     case KIND_CellDuration:
         if (is_word(text, "sample") || is_word(text, "one sample") || is_word(text, "1 sample"))

@@ -28,7 +28,7 @@ enum { CHOICES };
 #define TIME_RUNNING UINT32_MAX
 
 enum { ONE_SAMPLE = 0, SECTOR_OFF = 0, SECTOR_TURN = 36000, NOT_SAVED = 0 };
-enum { NO_GATEWAY = 0, AS_DEST_PORT = 0, TALKER_AUTO = 0 };
+enum { NO_GATEWAY = 0, AS_DEST_PORT = 0, PORT_OFF = 0, TALKER_AUTO = 0 };
 
 struct settings {
 #define X(type, name, ...) _Alignas(uint32_t) type name;
@@ -39,12 +39,15 @@ struct settings {
 enum kind {
     KIND_Number,
     KIND_Codes,
+    KIND_NumberOrAuto,
+    KIND_CodesOrAuto = KIND_NumberOrAuto,
     KIND_PowerOfTwo,
     KIND_Delay,
     KIND_Cells,
     KIND_CellDuration,
     KIND_Holdoff,
     KIND_SecondPort,
+    KIND_PortOrOff,
     KIND_Rate,
     KIND_Choice,
     KIND_Switch,

@@ -26,6 +26,9 @@ struct survey {
     bool damaged;
 };
 
+/* What the next start will read. */
+static KEPT struct settings stored;
+
 static uint32_t slot_address(int slot) { return FIRST_SECTOR + slot * FLASH_SECTOR; }
 
 /* zlib's CRC-32, of all that stands before it. */
@@ -99,7 +102,7 @@ static void load_entries(const struct record *record, struct settings *values)
     }
 }
 
-void store_load(struct settings *values)
+static void load(struct settings *values)
 {
     if (!flash_await()) {
         print("warning: %s; using the defaults\n", refusal());
@@ -118,6 +121,12 @@ void store_load(struct settings *values)
             print("warning: the flash's other copy is damaged, so the last save may be lost\n");
         load_entries(&record, values);
     }
+}
+
+void store_load(struct settings *values)
+{
+    load(values);
+    stored = *values;
 }
 
 static void write_entries(struct record *record, const struct settings *values)
@@ -152,7 +161,22 @@ bool store_save(const struct settings *values)
 
     if (!flash_erase_sector(address) || !flash_program(address, &record, HEADER_BYTES + record.length + CRC_BYTES))
         return false;
-    return (read_if_framed(slot, &record) && checksum(&record) == crc &&
-            !memcmp(record.entries + record.length, &crc, CRC_BYTES)) ||
-           refuse("the flash did not keep the settings; it may be write-protected or worn");
+    if (!read_if_framed(slot, &record) || checksum(&record) != crc ||
+        memcmp(record.entries + record.length, &crc, CRC_BYTES))
+        return refuse("the flash did not keep the settings; it may be write-protected or worn");
+    stored = *values;
+    return true;
+}
+
+void store_print_unsaved(const struct settings *values)
+{
+    bool any = false;
+    print("unsaved = ");
+    for EACH_SETTING(setting) {
+        if (setting->tag != NOT_SAVED && !value_equals(setting, values, &stored)) {
+            print(any ? ", %s" : "%s", setting->name);
+            any = true;
+        }
+    }
+    print(any ? "\n" : "none\n");
 }

@@ -11,3 +11,6 @@
 void store_load(struct settings *values);
 
 bool store_save(const struct settings *values);
+
+/* A line of `status`: those of `values` that a restart would lose. */
+void store_print_unsaved(const struct settings *values);

@@ -30,6 +30,8 @@ static bool is_allowed(const struct setting *setting, const union value *value)
     case KIND_PowerOfTwo: return in_range && !(word & (word - 1));
     case KIND_CellDuration: return in_range || word == ONE_SAMPLE;
     case KIND_SecondPort: return in_range || word == AS_DEST_PORT;
+    case KIND_PortOrOff: return in_range || word == PORT_OFF;
+    case KIND_NumberOrAuto: return in_range || value->number == setting->least - 1;
     case KIND_Rate: return rate_near(word);
     case KIND_Address:
     case KIND_Gateway:
@@ -71,6 +73,8 @@ void value_print(const struct setting *setting, const struct settings *values)
     case KIND_CellDuration: print("%s", decimal(cell_ps(values), 3)); break;
     case KIND_Holdoff: print("%s", word > HOLDOFF_FINE_NS ? decimal(holdoff_us(word), 0) : decimal(word, 3)); break;
     case KIND_SecondPort: word == AS_DEST_PORT ? print("dest_port") : print("%u", word); break;
+    case KIND_PortOrOff: word == PORT_OFF ? print("off") : print("%u", word); break;
+    case KIND_NumberOrAuto: (int32_t)word < setting->least ? print("auto") : print("%u", word); break;
     case KIND_Choice:
     case KIND_Switch: print("%s", choice_word(setting, word)); break;
     case KIND_Address:

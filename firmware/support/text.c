@@ -7,6 +7,12 @@
 
 enum { REFUSAL_SIZE = 200, EXCERPT_LENGTH = 32 };
 
+#ifndef TEXT_PAIRS
+#define TEXT_PAIRS "" /* The sources as they stand have nothing packed. */
+#endif
+
+enum { FIRST_CODE = 128 };
+
 static char refusal_data[REFUSAL_SIZE];
 
 /* Without a text, to the console. */
@@ -19,6 +25,14 @@ INLINE void put(struct text *text, char c)
     } else if (text->length + 1 < text->size) {
         text->data[text->length++] = c;
     }
+}
+
+static void put_pair(struct text *text, uint8_t code)
+{
+    static const uint8_t PAIRS[2 * (256 - FIRST_CODE) + 1] = TEXT_PAIRS;
+    const uint8_t *pair = PAIRS + 2 * (code - FIRST_CODE);
+    for (const uint8_t *half = pair; half != pair + 2; half++)
+        *half < FIRST_CODE ? put(text, *half) : put_pair(text, *half);
 }
 
 static void put_number(struct text *text, uint64_t value, unsigned base, unsigned width)
@@ -38,18 +52,19 @@ static void put_formatted(struct text *text, const char *format, va_list argumen
 {
     for (char c; (c = *format++);) {
         if (c != '%') {
-            put(text, c);
+            c & FIRST_CODE ? put_pair(text, c) : put(text, c);
             continue;
         }
         unsigned width = 0, longest = UINT32_MAX;
         if (*format == '0')
             width = format[1] - '0', format += 2;
-        if (*format == '.')
+        bool is_packed = *format != '.';
+        if (!is_packed)
             longest = va_arg(arguments, int), format += 2;
         c = *format++;
         if (c == 's') {
-            for (const char *string = va_arg(arguments, const char *); *string && longest--;)
-                put(text, *string++);
+            for (const char *string = va_arg(arguments, const char *); *string && longest--; string++)
+                *string & FIRST_CODE && is_packed ? put_pair(text, *string) : put(text, *string);
         } else if (c == 'l') {
             put_number(text, va_arg(arguments, unsigned long long), 10, width);
             format += 2;

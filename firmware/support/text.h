@@ -1,9 +1,16 @@
-/* Formatted text, for the console or a buffer. Formats: %s %.*s %u %llu %0Nu %0Nx. */
+/* Formatted text, for the console or a buffer. Formats: %s %.*s %u %llu %0Nu %0Nx.
+ *
+ * The build packs the literals that these functions are given (packing.py), and they unpack every byte above 127.
+ * Only %.*s prints such bytes as they are, so it is for what the user typed.
+ */
 #pragma once
 
 #include "support/runtime.h"
 
 #define FORMAT(n) __attribute__((format(printf, n, n + 1)))
+
+/* Marks a literal elsewhere that is only ever printed, so that it is packed too. */
+#define PROSE(literal) literal
 
 /* Always terminated. What does not fit is dropped. */
 struct text {

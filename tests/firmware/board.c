@@ -4,7 +4,7 @@
  *     type HEX, nmea BAUD HEX, baud BAUD, phy, poke OFFSET VALUE, peek OFFSET, spoil, restart,
  *     run CYCLES STEP
  * Time moves on by STEP at each look at the cycle counter. What the firmware does is told on standard output:
- *     console HEX, summary HEX, commit FLAGS, deselect CYCLES, reset, done,
+ *     console HEX, summary HEX, relay HEX, commit FLAGS, deselect CYCLES, reset, done,
  *     spi BYTE CYCLES (which awaits the flash's byte), mdc PINS (which awaits the PHY's level)
  * It aborts if the firmware breaks a rule of the hardware.
  */
@@ -51,7 +51,7 @@ static struct {
     uint64_t character_cycles, sent_until; /* The console's transmitter. */
     unsigned busy_reads;
     bool has_phy;
-    struct bytes typed, printed, summary;
+    struct bytes typed, printed, summary, relay;
     struct {
         struct bytes wire; /* Its first character starts at `start`. */
         uint64_t start, character_cycles;
@@ -210,6 +210,7 @@ uint32_t register_read(unsigned offset)
     switch (offset) {
     case REG_radar_cycles: return pass_time(), chip.cycles + chip.registers[offset];
     case REG_radar_busy: return chip.busy_reads ? chip.busy_reads--, 1 : is_busy();
+    case REG_nav_relay_state: return chip.relay.end;
     case REG_uart_rxempty: return chip.typed.start == chip.typed.end;
     case REG_uart_rxtx: return chip.typed.data[chip.typed.start];
     case REG_uart_txfull: return transmitter_is_full();
@@ -243,6 +244,12 @@ void register_write(unsigned offset, uint32_t value)
     case REG_radar_summary_send:
         if (chip.summary.end)
             tell("summary", &chip.summary);
+        break;
+    case REG_nav_relay_char:
+        require(chip.relay.end < RELAY_CAPACITY, "no room", offset);
+        chip.relay.data[chip.relay.end++] = value;
+        if (value >> 8)
+            tell("relay", &chip.relay);
         break;
     case REG_radar_time_set: registers[REG_radar_time_of_day] = registers[REG_radar_time_ticks]; break;
     case REG_radar_commit:

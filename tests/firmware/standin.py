@@ -22,9 +22,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from literadar.cores.config import STAGES
-from literadar.firmware.build import SOURCES, WARNINGS, describe, portable_sources
+from literadar.firmware.build import SOURCES, WARNINGS, describe, write_sources
 from literadar.firmware.defaults import check_defaults
-from literadar.firmware.header import generate
 from literadar.sim.model.build import Variant
 from literadar.sim.model.chip import SimSoC
 from literadar.sim.world.console import PROMPT, find_reply
@@ -73,9 +72,7 @@ def _workshop():
 @functools.cache
 def _program(build):
     directory = Path(_workshop().name, build)
-    directory.mkdir()
-    (directory / "generated.h").write_text(generate(hardware(build)))
-    sources = [*portable_sources(), Path(__file__).with_name("board.c")]
+    sources = [*write_sources(hardware(build), directory), Path(__file__).with_name("board.c")]
     includes = [f"-I{directory}", f"-I{SOURCES}"]
     subprocess.run(
         ["cc", *WARNINGS, *_SANITIZERS, "-g", *includes, *sources, "-o", directory / "board"], check=True
@@ -88,6 +85,7 @@ class Board:
 
     transcript : all that the console has printed; `banner` is the part up to the first prompt
     summaries  : the texts sent, and `summary_times` when, in seconds
+    relayed    : the datagrams for nmea_port
     commits    : what was written to radar_commit
     world      : if set, called with the board before each slice of time
 
@@ -107,7 +105,7 @@ class Board:
         **settings,
     ):
         self.flash = flash or Flash()
-        self.summaries, self.summary_times, self.commits = [], [], []
+        self.summaries, self.summary_times, self.commits, self.relayed = [], [], [], []
         self.world = None
         self.output = bytearray()
         self._build, self._link_mbps = build, link_mbps
@@ -253,6 +251,8 @@ class Board:
                 case ["summary", data]:
                     self.summaries.append(bytes.fromhex(data).decode("ascii"))
                     self.summary_times.append(self.seconds)
+                case ["relay", data]:
+                    self.relayed.append(bytes.fromhex(data))
                 case ["commit", flags]:
                     self.commits.append(int(flags))
                 case ["spi", byte, cycles]:

@@ -4,14 +4,25 @@ import functools
 import re
 import subprocess
 
+import pytest
+
 from literadar.firmware.build import SOURCES, compile_firmware, find_toolchain
 from literadar.soc.soc import ROM_BYTES, SRAM_BYTES
 from tests.firmware.standin import hardware
 
 
-def test_no_chain_of_calls_outgrows_the_stack(tmp_path):
-    compile_firmware(hardware(), {"rom": (0, ROM_BYTES), "sram": (0x1000_0000, SRAM_BYTES)}, tmp_path)
-    command = [f"{find_toolchain()}-objdump", "-d", tmp_path / "firmware.elf"]
+@pytest.fixture(scope="module")
+def image(tmp_path_factory):
+    memory = {"rom": (0, ROM_BYTES), "sram": (0x1000_0000, SRAM_BYTES)}
+    return compile_firmware(hardware(), memory, tmp_path_factory.mktemp("firmware"))
+
+
+def test_the_rom_has_room_for_more(image):
+    assert ROM_BYTES - image.stat().st_size >= 6 * 1024
+
+
+def test_no_chain_of_calls_outgrows_the_stack(image):
+    command = [f"{find_toolchain()}-objdump", "-d", image.with_suffix(".elf")]
     listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     code = dict(re.findall(r"^\w+ <(\S+)>:\n(.*?)\n\n", listing + "\n", re.MULTILINE | re.DOTALL))
     # By address, because objdump may name a jump's target after a debugging symbol of the same value.

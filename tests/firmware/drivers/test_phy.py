@@ -9,7 +9,7 @@ KSZ9031, DP83848 = 0x00221622, 0x20005C90
 
 class Phy:
     def __init__(self, identity, address):
-        self.registers = {0: 0x1140, 1: 0x796D, 2: identity >> 16, 3: identity & 0xFFFF}
+        self.registers = {0: 0x1140, 1: 0x796D, 2: identity >> 16, 3: identity & 0xFFFF, 10: 0}
         self.mmd = {(0, 3): 0x0D40, (0, 4): 0x0003}
         self.address, self.writes, self.negotiations = address, 0, []
         self._bits, self._answer, self._mmd_address = "", [], None
@@ -39,7 +39,9 @@ class Phy:
 
     def _write(self, number, value):
         self.writes += 1
-        if number == 0 and value & 0x200:
+        if number == 0 and value & 0x8000:
+            self.registers[10] = self.mmd[0, 4] = 0
+        elif number == 0 and value & 0x200:
             self.negotiations.append((value, self.mmd[0, 4] << 16 | self.mmd[0, 3]))
         elif number != 14:
             self.registers[number] = value
@@ -56,6 +58,16 @@ def test_the_ksz9031_negotiates_again_with_bursts_16_ms_apart_but_not_after_a_re
         board.restart()
         board.run(0.05)
         assert phy.negotiations == [(0x1340, 0x0006_1A80)] and board.status()["link"] == "up"
+
+
+@pytest.mark.parametrize(("idle_errors", "resets"), [(254, 0), (255, 1)])
+def test_a_ksz9031_that_is_stuck_is_reset_and_set_up_again(idle_errors, resets):
+    phy = Phy(KSZ9031, 0)
+    with Board("bare", phy=phy) as board:
+        board.run(0.02)
+        phy.registers[10] = 0x3800 | idle_errors
+        board.run(1.5, slice_s=0.05)
+        assert phy.negotiations == [(0x1340, 0x0006_1A80)] * (1 + resets) and board["link_up"] == 1
 
 
 @pytest.mark.parametrize("address", [0, 1, 31])

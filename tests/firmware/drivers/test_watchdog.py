@@ -65,6 +65,8 @@ def test_a_reboot_is_no_restart(board):
 def test_no_long_task_starves_it():
     with Board(console_baud=115_200, erase_s=3) as board:
         board.send(b"help\rget\rdump\rstatus\r" * 3)
+        board.run(2)
+        assert board.transcript.count("\nok") == 12
         board.require("save")
         board["busy"] = 1
         assert not board.command("set sac 1").ok

@@ -147,3 +147,37 @@ def test_a_talker_s_true_heading_displaces_its_compass():
         voyage.say(time + 0.05, "IIHDT,100.0,T")
     log = voyage.sail(1)
     assert sent(log)[0] == approx(82, abs=0.003) and log.heading[log.time > 0.2] == approx(100, abs=0.003)
+
+
+def one_talker(first_hz, second_hz, offset, rate=0, delay=0.05):
+    voyage = Voyage(stabilise="on", nmea_baud=38400)
+    times = [(time, 0) for time in np.arange(0.1, 5, 1 / first_hz)]
+    times += [(time + delay, offset) for time in np.arange(0.6, 5, 1 / second_hz)]
+    for time, aside in sorted(times):
+        voyage.say(time, f"IIHDT,{40 + rate * time + aside:.1f},T")
+    return voyage.sail(5, every=0.005)
+
+
+@pytest.mark.parametrize(
+    "first_hz, second_hz, offset", [(10, 1, 2.5), (10, 1, -1.2), (10, 10, 2.5), (1, 10, 20), (1, 1, 2.5)]
+)
+def test_two_gyros_under_one_talker_raise_an_alarm_and_the_picture_stays_within_them(
+    first_hz, second_hz, offset
+):
+    log = one_talker(first_hz, second_hz, offset)
+    assert abs(sent(log) - 40 - offset / 2).max() < abs(offset) / 2 + 0.01
+    assert not log.withheld[log.time > 0.15].any() and log.disagree[log.time > 4].all()
+
+
+def test_a_second_gyro_is_also_kept_out_while_she_turns():
+    log = one_talker(10, 1, 2.5, rate=5)
+    assert abs(log.heading - 40 - 5 * log.time)[log.time > 0.4].max() < 0.1 and log.disagree[-1]
+
+
+@pytest.mark.parametrize(
+    "headings, period",
+    [([40, 40, 41, 40] * 10, 0.1), (40 + 5 * np.sin(np.arange(12) * np.pi / 4), 1)],
+    ids=["whole degrees", "a yaw"],
+)
+def test_one_gyro_raises_no_such_alarm(headings, period):
+    assert not steered(headings, period).disagree.any()

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from tests.firmware.navigation.passages import needs_ship_s_log, ship_s_log
-from tests.firmware.navigation.voyage import apart, checked, parse
+from tests.firmware.navigation.voyage import Voyage, apart, parse
+from tests.nmea_table import SENTENCES, STORIES, checked
 
 PLACE = "5310.7378,N,516.0582,E"
 GOOD = [
@@ -23,51 +24,6 @@ GOOD = [
     "GPGLL,0000.0001,S,00000.0001,W,010203,A",
     "GPZDA,120000.00,,,,,",
 ]
-UNUSED = {
-    "other": [
-        "HCHDM,277.5,M",
-        "GPVTG,242.3,T,,M,0.00,N,0.00,K",
-        "IIVHW,10.0,T,,M,0.0,N,0.0,K",
-        f"PGRMC,123456,A,{PLACE}",
-        "HEHDTX,10.0,T",
-        "PUBX",
-    ],
-    "void": [
-        "HEHDT,,T",
-        "HEHDT,29",
-        "HEHDT,29.0,M",
-        "HETHS,12.5,V",
-        "HETHS,12.5,",
-        "HCHDG,10.0,1.0,E,,",
-        f"GPRMC,123456,V,{PLACE},,,,,",
-        f"GPRMC,123456,A,{PLACE},,,,,,N",
-        f"GPRMC,123456,A,{PLACE},,,,,,E",
-        "GPRMC,,A,,,,,,,,,",
-        f"GPGGA,123456,{PLACE},0,00,,,,,,,",
-        f"GPGGA,123456,{PLACE},6,00,,,,,,,",
-        f"GPGGA,123456,{PLACE},,00,,,,,,,",
-        f"GPGLL,{PLACE},123456,V",
-        f"GPGLL,{PLACE}",
-        "GPGLL,5310.7378,N,,,123456,A",
-        "GPZDA,,,,,,",
-    ],
-    "bad": [
-        "",
-        "HEHDT,360.1,T",
-        "HEHDT,-1.0,T",
-        "HEHDT,4294967297,T",
-        "HEHDT,1e2,T",
-        "HEHDT,1.2.3,T",
-        "HEHDT,nan,T",
-        "HCHDG,10.0,,,7.0,",
-        "GPGLL,5360.0,N,516.0,E,,A",
-        "GPGLL,9000.1,N,516.0,E,,A",
-        "GPGLL,5310.0,N,18100.0,E,,A",
-        "GPGLL,5310.0,E,516.0,N,,A",
-        "GPGLL,5310.0,,516.0,E,,A",
-        *(f"GPZDA,{time},,,,," for time in ("240000", "126000", "120060", "1234", "0120000")),
-    ],
-}
 
 
 def expected(line):
@@ -109,26 +65,23 @@ def test_agrees_with_pynmea2_on_every_kind():
     assert parse([checked("HETHS,12.5,A")])[0].heading == approx(12.5)  # pynmea2 has no THS.
 
 
-@pytest.mark.parametrize("verdict", UNUSED)
-def test_what_is_not_used(verdict):
-    readings = parse([checked(body) for body in UNUSED[verdict]])
-    assert {body: reading.verdict for body, reading in zip(UNUSED[verdict], readings, strict=True)} == (
-        dict.fromkeys(UNUSED[verdict], verdict)
-    )
+def test_the_table_of_sentences():
+    for row, reading in zip(SENTENCES, parse([row.line for row in SENTENCES]), strict=True):
+        assert reading.verdict == row.verdict, row
+        for name in ("heading", "position", "time"):
+            assert getattr(reading, name) == approx(getattr(row, name), abs=2e-6), row
 
 
-def test_a_checksum_may_be_absent_but_not_wrong():
-    endings = {
-        "": "good",
-        "*2B": "good",
-        "*2b ": "good",
-        "*2C": "bad",
-        "*2": "bad",
-        "*": "bad",
-        "*2B0": "bad",
-    }
-    readings = parse([f"$HEHDT,4.0,T{ending}" for ending in endings])
-    assert [reading.verdict for reading in readings] == list(endings.values())
+@pytest.mark.parametrize("story", STORIES.values(), ids=STORIES)
+def test_the_table_of_stories(story):
+    voyage = Voyage(stabilise="on", nmea_baud=38400)
+    for time, line in story.lines:
+        voyage.send(time, f"{line}\r\n".encode())
+    status = voyage.sail(time + 0.05, every=0.1).statuses[-1]
+    heading, position = (status[name].partition(" (")[0] for name in ("heading", "position"))
+    assert heading == ("none" if story.heading is None else f"{story.heading} degrees")
+    assert position == ("none" if story.position is None else "{}, {}".format(*story.position))
+    assert int(status["nmea_bad"]) == story.damaged
 
 
 def test_no_damaged_character_changes_a_reading():
@@ -155,7 +108,7 @@ def test_fuzzed_fields_give_only_possible_values():
         return checked("".join(text))
 
     readings = parse([mutated() for _ in range(20_000)])
-    assert {reading.verdict for reading in readings} == {"good", *UNUSED}
+    assert {reading.verdict for reading in readings} == {"good", "other", "void", "bad"}
     for reading in readings:
         latitude, longitude = reading.position or (0, 0)
         assert abs(latitude) <= 90 and abs(longitude) <= 180 and (reading.time or 0) < 86401

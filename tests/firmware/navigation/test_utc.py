@@ -127,3 +127,25 @@ def test_one_talker_gives_the_time(time_talker, followed):
     assert abs(clock_errors(log, NOON if followed == "GP" else 0)[log.time > 1.7]).max() < 0.001
     assert f"({followed}" in log.statuses[-1]["time"]
     assert not log.gnss_lost[log.time < 15.9].any() and log.gnss_lost[-1]
+
+
+NO_FIX, UPTIME = "GNRMC,000012.800,V,,,,,,,060180,,,N", "GPZDA,000012.800,06,01,1980,,"
+
+
+@pytest.mark.parametrize(
+    "bodies, is_set",
+    [
+        ([NO_FIX, UPTIME], False),
+        ([UPTIME, NO_FIX, UPTIME], False),
+        ([UPTIME], True),
+        ([NO_FIX, UPTIME.replace("GP", "ZC")], True),
+        ([NO_FIX, "GNGLL,0100.0,N,00200.0,E,,A", UPTIME], True),
+    ],
+    ids=["after", "before", "alone", "the ship's clock", "beside a fix"],
+)
+def test_the_zda_of_a_receiver_without_a_fix_sets_no_clock(bodies, is_set):
+    voyage = Voyage(nmea_baud=38400)
+    for body in bodies:
+        voyage.say(0.01, body)
+    status = voyage.sail(0.1).statuses[-1]
+    assert (status["time"] != "unset", status["time_valid"]) == (is_set, str(int(is_set)))

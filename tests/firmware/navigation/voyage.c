@@ -39,8 +39,9 @@ static void step(void)
         } else if (!strncmp(event, "halt", 4)) {
             halted = event[5] - '0';
         } else if (!strncmp(event, "sample", 6)) {
-            printf("sample %llu %u %u %u %u %u %u %u\n", cycle, out.ship_heading, out.withhold, out.ticks,
-                   out.phase, steps_back, navigation_reference(), navigation_gnss_lost());
+            printf("sample %llu %u %u %u %u %u %u %u %u\n", cycle, out.ship_heading, out.withhold, out.ticks,
+                   out.phase, steps_back, navigation_reference(), navigation_gnss_lost(),
+                   navigation_headings_disagree());
         } else if (*errand) {
             break;
         } else {
@@ -76,7 +77,7 @@ void register_write(unsigned offset, uint32_t value)
         console[printed++] = value == '\n' ? '|' : value;
 }
 
-void uart_listen(void) {}
+void while_waiting(void) {}
 
 static void apply(const char *text)
 {

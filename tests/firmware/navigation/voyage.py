@@ -29,6 +29,7 @@ from literadar.firmware.build import SOURCES, WARNINGS
 from literadar.firmware.header import Hardware, generate
 from literadar.soc.navigation import Navigation
 from literadar.soc.settings import SETTINGS
+from tests.nmea_table import checked
 
 HERE = Path(__file__).parent
 BUILD = HERE.parents[2] / "build" / "tests" / "voyage"
@@ -51,13 +52,16 @@ class Top(LiteXModule):
         self.cd_sys = ClockDomain("sys", reset_less=True)
         pads, cycles = Record([("nmea", 1), ("pps", 1)]), Signal(32)
         self.time = time = TimeOfDay(clk_freq)
-        pipeline = SimpleNamespace(time=time, ship_heading=Signal(16), withhold=Signal())
+        pipeline = SimpleNamespace(time=time, ship_heading=Signal(16), withhold=Signal(), true_north=Signal())
         self.nav = Navigation(pads, pipeline, clk_freq, cycles)
 
         widths = {"time_ticks": 24, "time_phase": 27, "time_set": 1, "time_valid": 1}
         widths |= {"site_latitude": 24, "site_longitude": 24, "site_known": 1}
         radar = {name: CSRStorage(bits, name=name) for name, bits in widths.items()}
-        radar |= {name: CSRStatus(32, name=name) for name in ("cycles", "time_of_day")}
+        radar |= {
+            name: CSRStatus(32, name=name)
+            for name in ("cycles", "time_of_day", "busy", "reachable", "resolving")
+        }
         phase = Signal(32)
         self.sync += [cycles.eq(cycles + 1), phase.eq(time.phase)]
         self.comb += [
@@ -110,10 +114,6 @@ def program(clk_freq):
         inputs = [HERE / "voyage.c", *firmware, *_OBJECTS, "-lstdc++", "-lm"]
         _run(folder, "cc", *WARNINGS, *_SANITIZERS, "-O1", "-I.", f"-I{SOURCES}", *inputs, "-o", "linked")
         return (folder / "linked").replace(folder / "voyage")
-
-
-def checked(body):
-    return f"${body}*{functools.reduce(operator.xor, body.encode('latin-1'), 0):02X}"
 
 
 def hhmmss(seconds):
@@ -177,8 +177,8 @@ class Voyage:
             self.at(time, "sample")
         self.ask(seconds)
         lines = self._run()
-        cycle, heading, withheld, ticks, phase, steps_back, reference, gnss_lost = (
-            np.array([text.split() for text in lines["sample"]], dtype=np.int64).reshape(-1, 8).T
+        cycle, heading, withheld, ticks, phase, steps_back, reference, gnss_lost, disagree = (
+            np.array([text.split() for text in lines["sample"]], dtype=np.int64).reshape(-1, 9).T
         )
         return SimpleNamespace(
             time=(cycle - 1) / self._true_hz,  # The time of day is read a cycle late.
@@ -188,6 +188,7 @@ class Voyage:
             steps_back=steps_back,
             reference=reference,
             gnss_lost=gnss_lost == 1,
+            disagree=disagree == 1,
             statuses=[dict(pair.split(" = ") for pair in text.split("|")) for text in lines["status"]],
         )
 

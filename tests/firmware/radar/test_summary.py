@@ -4,6 +4,7 @@ import pynmea2
 import pytest
 
 from tests.firmware.radar.test_monitor import Registers
+from tests.nmea_table import checked
 
 HEADING = f"{pynmea2.HDT('HE', 'HDT', ('123.4', 'T'))}\r\n".encode()
 TIMES = [
@@ -69,3 +70,26 @@ def test_item_140_waits_for_room(board):
     board.set(max_frame=99)
     board.run(0.001)
     assert board["send_time"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "own_words"),
+    [
+        ("Mast; bearings from true north", "; bearings not stabilised"),
+        ("Mast; ALARM: gyro lost", "; no alarms"),
+        ("Bearings From the bow, no alarms", "; bearings not stabilised; no alarms"),
+        ("Mast, bearings good", ""),
+    ],
+)
+def test_the_device_has_the_last_word(board, text, own_words):
+    board.world = Registers()
+    board.set(acp_count=450, summary=text)
+    board.run(0.01)
+    assert board.summaries[-1] == text + own_words
+
+
+def test_item_140_goes_again_if_the_receiver_turns_out_to_have_no_fix(board):
+    play(board, TIMES[:1], 0.2)
+    assert board["send_time"] == 1
+    play(board, [f"{checked('GPRMC,120000,V,,,,,,,,,,N')}\r\n".encode()], 0.2)
+    assert (board["send_time"], board.get("time")) == (0, "unset")

@@ -196,3 +196,18 @@ class ProtectedChip(FlashChip):
 def test_a_save_that_fails_says_so(chip, cause):
     with Board(chip=chip, sac=1) as board:
         assert cause in board.command("save").error
+
+
+def test_status_names_what_is_unsaved():
+    with Board() as board:
+        assert board.status()["unsaved"] == "none"
+        board.set(gain=2, summary="Mast", time="12:00")
+        board.restart()
+        assert board.status()["unsaved"] == "summary, gain"
+        board.require("save")
+        assert board.status()["unsaved"] == "none"
+        with Board(flash=board.flash) as again:
+            assert again.status()["unsaved"] == "none"
+            again.require("defaults")
+            again.set(gain=2)
+            assert again.status()["unsaved"] == "summary"
