@@ -18,8 +18,8 @@ LAYERS = {
     "cores": [
         "streams",
         "config common",
-        "capture buffer azimuth processing asterix network navigation",
-        "plots commit",
+        "capture buffer azimuth processing asterix network",
+        "plots commit navigation",
         "status",
         "pipeline",
     ],
