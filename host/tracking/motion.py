@@ -7,6 +7,9 @@ long as it foretells the plots about as well as the IMM does. When it does not, 
 
 How far its plots scatter is learnt for each track, since that depends on the ship as much as on the radar.
 States are east, north and their rates, in metres and seconds, and hold at the time of the last plot.
+
+NumPy is slow along short axes. So the private functions take arrays whose last two axes are the filter and the
+track, after those of the vector or matrix.
 """
 
 from typing import NamedTuple
@@ -42,6 +45,9 @@ _LEAST_SCATTER = 0.25  # or of so much, if that is more.
 _TAILS = 8  # Degrees of freedom of the errors' Student distribution.
 
 _IDENTITY = np.eye(2)
+_ADJUGATE = np.array([[1.0, -1.0], [-1.0, 1.0]])[..., None, None]
+_LEAST_VARIANCE = _LEAST_ERROR_M**2 * _IDENTITY[..., None]
+_ANY_WAY, _ABEAM = _IDENTITY[..., None, None] * _ACCELERATION[:, None], _ADJUGATE * _TURNING[:, None]
 
 FIELDS = [
     ("time", float),
@@ -50,6 +56,7 @@ FIELDS = [
     ("covariance", float, (4, 4, 4)),
     ("weights", float, 3),
     ("trust", float),
+    ("state", float, (3, 2)),  # The IMM's place and velocity, and the best velocity of both estimators.
     ("motion", int),  # `UNKNOWN`, `MOVING` or `FIXED`.
     ("scatter", float, (2, 2)),  # The plots' covariance, in units of `assumed_error`.
     ("last_plots", float, (3, 2)),  # The newest first,
@@ -68,7 +75,7 @@ def assumed_error(range_m: Floats, bearing: Floats) -> Floats:
 def start(rows: Rows, time: Floats, place: Floats, error: Floats) -> None:
     """Fill zeroed rows from their first plots."""
     rows["time"], rows["plots"], rows["last_plots"] = time, 1, place[:, None]
-    rows["mean"][..., :2] = place[:, None]
+    rows["mean"][..., :2], rows["state"][:, 0] = place[:, None], place
     rows["covariance"][..., :2, :2] = (error @ error.mT)[:, None]
     rows["covariance"][..., 2, 2] = rows["covariance"][..., 3, 3] = _FIRST_SPEED**2
     rows["weights"], rows["trust"], rows["scatter"] = _SHARES, _TRUST, _IDENTITY
@@ -77,10 +84,8 @@ def start(rows: Rows, time: Floats, place: Floats, error: Floats) -> None:
 
 def estimate(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
     """Each track's place at `time`, and its velocity."""
-    agile = _combined_mean(rows["weights"], rows["mean"])
-    trust = np.minimum(rows["trust"] / _FULL_TRUST, 1)[:, None]
-    velocity = trust * rows["mean"][:, _STEADY, 2:] + (1 - trust) * agile[:, 2:]
-    return agile[:, :2] + agile[:, 2:] * (time - rows["time"])[:, None], velocity
+    state = rows["state"]
+    return state[:, 0] + state[:, 1] * (time - rows["time"])[:, None], state[:, 2]
 
 
 def reported(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
@@ -111,63 +116,66 @@ class Fit(NamedTuple):
 def fit(rows: Rows, who: NDArray[np.intp], time: Floats, place: Floats, error: Floats) -> Fit:
     """How well each plot fits the row that `who` pairs it with."""
     dt = time - rows["time"][who]
-    mean, p, t = rows["mean"][who, _MODES], rows["covariance"][who, _MODES], dt[:, None]
-    east, north, noise = mean[..., 2], mean[..., 3], _plot_covariance(rows["scatter"][who], error)[:, None]
-    # What `_predicted` would give for the place alone, in a fraction of its time.
-    plain, turning = _ACCELERATION[_MODES] * t**3 / 3, _TURNING[_MODES] * t**3 / 3
-    xx = p[..., 0, 0] + t * (2 * p[..., 0, 2] + t * p[..., 2, 2]) + plain + turning * north**2
-    yy = p[..., 1, 1] + t * (2 * p[..., 1, 3] + t * p[..., 3, 3]) + plain + turning * east**2
-    xy = p[..., 0, 1] + t * (p[..., 0, 3] + p[..., 1, 2] + t * p[..., 2, 3]) - turning * east * north
-    xx, yy, xy = xx + noise[..., 0, 0], yy + noise[..., 1, 1], xy + noise[..., 0, 1]
-    x, y = place[:, :1] - mean[..., 0] - t * east, place[:, 1:] - mean[..., 1] - t * north
-    determinant = xx * yy - xy**2
-    distance = (x * x * yy - 2 * x * y * xy + y * y * xx) / determinant
-    stay, enter = _transitions(rows["weights"][who], dt)
-    return Fit(((stay + enter) * _density(distance, determinant)).sum(-1), distance.min(-1))
+    mean, p = _columns(rows["mean"][who, _MODES]), _columns(rows["covariance"][who, _MODES])
+    # What `_predict` would give for the place alone.
+    spread = p[:2, :2] + dt * (p[:2, 2:] + p[2:, :2] + dt * (p[2:, 2:] + dt / 3 * _disturbance(mean)))
+    spread += _plot_covariance(_columns(rows["scatter"][who]), _columns(error))[:, :, None]
+    inverse, determinant = _inverted(spread)
+    distance = _squared(place.T[:, None] - mean[:2] - dt * mean[2:], inverse)
+    stay, enter = _transitions(_columns(rows["weights"][who]), dt)
+    return Fit(((stay + enter) * _density(distance, determinant)).sum(0), distance.min(0))
 
 
 def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats) -> None:
     """Take a plot into each row. `blur` is the variance that it has because it may be another ship's."""
     dt = time - rows["time"]
-    weights = _mix(rows, dt)
-    mean, covariance = _predicted(rows["mean"], rows["covariance"], dt)
+    mean, covariance, before = (_columns(rows[name]) for name in ("mean", "covariance", "weights"))
+    place, axes = _columns(place), _columns(error)
+    weights = _mix(before, mean[:, _MODES], covariance[:, :, _MODES], dt)
+    _predict(mean, covariance, dt)
 
     # The steady filter weighs all plots alike, as a least-squares line does.
-    noise = np.empty((len(rows), 4, 2, 2))
-    noise[:, _MODES], noise[:, _STEADY] = _plot_covariance(rows["scatter"], error)[:, None], error @ error.mT
-    noise += blur[:, None, None, None] * _IDENTITY
-    spread = covariance[..., :2, :2] + noise
+    noise = np.empty((2, 2, 4, len(rows)))
+    noise[:, :, _MODES] = _plot_covariance(_columns(rows["scatter"]), axes)[:, :, None]
+    noise[:, :, _STEADY] = np.einsum("kin,kjn->ijn", axes, axes)
+    noise += blur * _IDENTITY[..., None, None]
+    spread = covariance[:2, :2] + noise
     inverse, determinant = _inverted(spread)
-    innovation = place[:, None] - mean[..., :2]
-    distance = _squared(innovation, inverse)
+    innovation = place[:, None] - mean[:2]
+    distance = _squared(innovation, inverse)[_MODES]
     # Unless the ship is turning hard already, a plot that fits no mode is likely a stray, and weighs less.
-    stray = np.maximum(distance[:, _MODES].min(1) - 2, 0) / (_TAILS + 2) * (1 - rows["weights"][:, 2])
-    gain = covariance[..., :2] @ _inverted(spread + stray[:, None, None, None] * noise)[0]
-    mean += (gain @ innovation[..., None])[..., 0]
-    covariance -= gain @ covariance[..., :2, :]
+    stray = np.maximum(distance.min(0) - 2, 0) / (_TAILS + 2) * (1 - before[2])
+    gain = np.einsum("ijmn,jkmn->ikmn", covariance[:, :2], _inverted(spread + stray * noise)[0])
+    mean += np.einsum("ijmn,jmn->imn", gain, innovation)
+    covariance -= np.einsum("ijmn,jkmn->ikmn", gain, covariance[:2])
 
     # Both estimators' misses are measured with the IMM's yardstick.
-    yardstick, _ = _inverted(np.einsum("nm,nmij->nij", weights, spread[:, _MODES]))
-    agile_miss = _squared(_combined_mean(weights, innovation), yardstick)
-    trust = rows["trust"] + (agile_miss - _squared(innovation[:, _STEADY], yardstick)) / 2
+    yardstick, _ = _inverted(_weighed(weights, spread)[:, :, None])
+    innovation[:, _STEADY - 1] = _weighed(weights, innovation)
+    agile_miss, steady_miss = _squared(innovation[:, _STEADY - 1 :], yardstick)
+    trust = np.minimum(rows["trust"] + (agile_miss - steady_miss) / 2, _TRUST)
 
-    weights *= _density(distance, determinant)[:, _MODES]
-    weights /= weights.sum(-1, keepdims=True)
+    weights *= _density(distance, determinant[_MODES])
+    weights /= weights.sum(0)
+    agile = _weighed(weights, mean)
     if (failed := trust < 0).any():
-        mean[failed, _STEADY], agile = _combined(weights[failed], mean[failed], covariance[failed])
-        traces = np.trace(noise[failed], axis1=2, axis2=3)
-        covariance[failed, _STEADY] = agile * np.maximum(traces[:, _STEADY] / traces[:, 0], 1)[:, None, None]
+        restart = _weighed(weights, covariance[:, :, _MODES] + _outer(mean[:, _MODES] - agile[:, None]))
+        traces = noise[0, 0] + noise[1, 1]
+        np.copyto(covariance[:, :, _STEADY], restart * np.maximum(traces[_STEADY] / traces[0], 1), where=failed)
+        np.copyto(mean[:, _STEADY], agile, where=failed)
+        trust[failed] = 0
+    best = agile[2:] + np.minimum(trust / _FULL_TRUST, 1) * (mean[2:, _STEADY] - agile[2:])
 
-    _learn_scatter(rows, dt, place, error, blur == 0)
-    rows["mean"], rows["covariance"] = mean, (covariance + covariance.mT) / 2
-    rows["time"], rows["weights"], rows["trust"] = time, weights, np.clip(trust, 0, _TRUST)
+    _learn_scatter(rows, dt * (blur == 0), place, axes)
+    rows["mean"], rows["covariance"] = mean.T, ((covariance + covariance.swapaxes(0, 1)) / 2).T
+    rows["state"] = np.concatenate([agile, best]).T.reshape(-1, 3, 2)
+    rows["time"], rows["weights"], rows["trust"] = time, weights.T, trust
     rows["plots"] += 1
 
 
 def doubt_time(rows: Rows, seconds: float) -> None:
     """The clock may have slipped by so much, which moves each ship along its course."""
-    slip = rows["mean"][..., 2:] * seconds
-    rows["covariance"][..., :2, :2] += _outer(slip)
+    rows["covariance"][..., :2, :2] += _outer(rows["mean"][..., 2:].T * seconds).T
     rows["steps_s"] = 0
 
 
@@ -177,74 +185,73 @@ def doubt_velocity(rows: Rows, speed: float) -> None:
     rows["steps_s"] = 0
 
 
-def _learn_scatter(rows: Rows, dt: Floats, place: Floats, error: Floats, alone: NDArray[np.bool_]) -> None:
+def _learn_scatter(rows: Rows, dt: Floats, place: Floats, axes: Floats) -> None:
     """A plot's distance from the parabola through the three before it shows their errors.
 
-    No filter comes into that, and a steady turn hardly does.
+    No filter comes into that, and a steady turn hardly does. `dt` is 0 for a plot that shows nothing.
     """
-    steps = np.column_stack([dt * alone, rows["steps_s"]])
-    known = steps.min(1) > 0
-    ages = np.cumsum(np.where(known[:, None], steps, 1), axis=1)
-    others, next_others = ages[:, (1, 2, 0)], ages[:, (2, 0, 1)]
+    steps, last = np.concatenate([dt[None], rows["steps_s"].T]), rows["last_plots"]
+    known = steps.min(0) > 0
+    ages = np.where(known, steps, 1).cumsum(0)
+    others, next_others = ages.take((1, 2, 0), 0), ages.take((2, 0, 1), 0)
     lagrange = others * next_others / ((others - ages) * (next_others - ages))
-    miss = place - (lagrange[:, None] @ rows["last_plots"])[:, 0]
-    sample = (miss[:, None] @ error)[:, 0] / (error**2).sum(1)
-    sample /= np.sqrt(1 + (lagrange**2).sum(1, keepdims=True))
+    miss = place - np.einsum("kn,nki->in", lagrange, last)
+    sample = (axes * miss).sum(1) / ((axes**2).sum(1) * np.sqrt(1 + (lagrange**2).sum(0)))
     # One stray plot must not open the gate to more of its kind.
-    scatter = rows["scatter"]
-    most = _STRAY * np.sqrt(np.maximum(scatter[:, (0, 1), (0, 1)], _LEAST_SCATTER))
-    weight = known / np.minimum(rows["plots"] - 2 + _ASSUMED_PLOTS, _REMEMBERED_PLOTS)
-    scatter += weight[:, None, None] * (_outer(np.clip(sample, -most, most)) - scatter)
-    rows["last_plots"][:, 1:] = rows["last_plots"][:, :-1]
-    rows["last_plots"][:, 0], rows["steps_s"] = place, steps[:, :2]
+    scatter = _columns(rows["scatter"])
+    most = _STRAY * np.sqrt(np.maximum(scatter.diagonal().T, _LEAST_SCATTER))
+    weight = known / np.minimum(rows["plots"] + (_ASSUMED_PLOTS - 2), _REMEMBERED_PLOTS)
+    rows["scatter"] = (scatter + weight * (_outer(np.minimum(np.maximum(sample, -most), most)) - scatter)).T
+    last[:, 1:] = last[:, :-1]
+    last[:, 0], rows["steps_s"] = place.T, steps[:2].T
 
 
-def _plot_covariance(scatter: Floats, error: Floats) -> Floats:
-    return error @ scatter @ error.mT + _LEAST_ERROR_M**2 * _IDENTITY
+def _columns(field: Floats) -> Floats:
+    return field.T.copy()
+
+
+def _plot_covariance(scatter: Floats, axes: Floats) -> Floats:
+    return np.einsum("kin,kln,ljn->ijn", axes, scatter, axes) + _LEAST_VARIANCE
 
 
 def _transitions(weights: Floats, dt: Floats) -> tuple[Floats, Floats]:
     """The chances that a ship has stayed in each mode, and that it has entered it."""
-    stays = np.exp(-dt / _MODE_S)[:, None]
-    return stays * weights, (1 - stays) * _SHARES
+    stays = np.exp(dt / -_MODE_S)
+    return stays * weights, (1 - stays) * _SHARES[:, None]
 
 
-def _mix(rows: Rows, dt: Floats) -> Floats:
+def _mix(weights: Floats, mean: Floats, covariance: Floats, dt: Floats) -> Floats:
     """The IMM's interaction: a ship that enters a mode brings the combined estimate with it."""
-    mean, covariance = rows["mean"][:, _MODES], rows["covariance"][:, _MODES]
-    all_mean, all_covariance = _combined(rows["weights"], mean, covariance)
-    stay, enter = _transitions(rows["weights"], dt)
-    share = (enter / (stay + enter))[..., None]
-    apart = all_mean[:, None] - mean
-    covariance += share[..., None] * (
-        all_covariance[:, None] - covariance + (1 - share[..., None]) * _outer(apart)
-    )
+    apart = _weighed(weights, mean)[:, None] - mean
+    between = _outer(apart)
+    combined = _weighed(weights, covariance + between)[:, :, None]
+    stay, enter = _transitions(weights, dt)
+    weights = stay + enter
+    share = enter / weights
+    covariance += share * (combined - covariance + (1 - share) * between)
     mean += share * apart
-    return stay + enter
+    return weights
 
 
-def _predicted(mean: Floats, covariance: Floats, dt: Floats) -> tuple[Floats, Floats]:
-    abeam = mean[..., :1:-1] * (1, -1)
-    noise = _ACCELERATION[:, None, None] * _IDENTITY + _TURNING[:, None, None] * _outer(abeam)
-    move = np.zeros((len(dt), 1, 4, 4)) + np.eye(4)
-    move[:, 0, 0, 2] = move[:, 0, 1, 3] = dt
-    covariance = move @ covariance @ np.ascontiguousarray(move.mT)
-    t = dt[:, None, None, None]
-    covariance[..., 2:, 2:] += (noise := noise * t)
-    covariance[..., :2, 2:] += (noise := noise * (t / 2))
-    covariance[..., 2:, :2] += noise
-    covariance[..., :2, :2] += noise * (2 * t / 3)
-    return mean @ move[:, 0].mT, covariance
+def _disturbance(mean: Floats) -> Floats:
+    """The spectral density of the acceleration, for as many filters as there are in `mean`."""
+    filters = mean.shape[1]
+    return _ANY_WAY[:, :, :filters] + _ABEAM[:, :, :filters] * _outer(mean[:1:-1])
 
 
-def _combined_mean(weights: Floats, mean: Floats) -> Floats:
-    return (weights[:, None] @ mean[:, _MODES])[:, 0]
+def _predict(mean: Floats, covariance: Floats, dt: Floats) -> None:
+    mean[:2] += dt * mean[2:]
+    covariance[:2] += dt * covariance[2:]
+    covariance[:, :2] += dt * covariance[:, 2:]
+    covariance[2:, 2:] += (noise := _disturbance(mean) * dt)
+    covariance[:2, 2:] += (noise := noise * (dt / 2))
+    covariance[2:, :2] += noise
+    covariance[:2, :2] += noise * (dt / 1.5)
 
 
-def _combined(weights: Floats, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-    centre = _combined_mean(weights, mean)
-    each = covariance[:, _MODES] + _outer(mean[:, _MODES] - centre[:, None])
-    return centre, np.einsum("nm,nmij->nij", weights, each)
+def _weighed(weights: Floats, values: Floats) -> Floats:
+    """The mean over the IMM's modes."""
+    return np.einsum("...mn,mn->...n", values[..., _MODES, :], weights)
 
 
 def _density(distance: Floats, determinant: Floats) -> Floats:
@@ -253,14 +260,13 @@ def _density(distance: Floats, determinant: Floats) -> Floats:
 
 def _inverted(matrices: Floats) -> tuple[Floats, Floats]:
     """The inverses and determinants of symmetric 2 by 2 matrices, many times as fast as LAPACK's."""
-    determinant = matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] ** 2
-    return matrices[..., ::-1, ::-1] * ((1, -1), (-1, 1)) / determinant[..., None, None], determinant
+    determinant = matrices[0, 0] * matrices[1, 1] - matrices[0, 1] ** 2
+    return matrices[::-1, ::-1] * (_ADJUGATE / determinant), determinant
 
 
 def _squared(vectors: Floats, metric: Floats) -> Floats:
-    x, y = vectors[..., 0], vectors[..., 1]
-    return x * x * metric[..., 0, 0] + 2 * x * y * metric[..., 0, 1] + y * y * metric[..., 1, 1]
+    return np.einsum("imn,ijmn,jmn->mn", vectors, metric, vectors)
 
 
 def _outer(vectors: Floats) -> Floats:
-    return vectors[..., :, None] * vectors[..., None, :]
+    return vectors[:, None] * vectors
