@@ -3,12 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from literadar.host.tracking.state import CPA_ALARM, Status, TrackState
-from literadar.host.tracking.zones import Zones
+from literadar.host.tracking import geodesy
+from literadar.host.tracking.geodesy import KNOT, Floats, to_plane, to_polar
+from literadar.host.tracking.state import CPA_ALARM, Motion, Status, TrackState
+from literadar.host.tracking.zones import Area, Ring, Zones
 
 _SETTLED_PLOTS = 5  # With fewer, a course says too little for an alarm.
 _CLEARANCE = 1.2  # An alarm stands until a limit is passed by this factor, so that it does not come and go.
+_UNDER_WAY_KN = 1.5  # A radar that is slower is moored, at anchor or adrift.
+
+# A guard zone's alarm stands within so many metres of it, or so much of the range,
+_MARGIN_M, _MARGIN = 30.0, 0.02
+_LEAVING_S = 20.0  # unless the track's vector takes it further off in this time.
+_AROUND = to_plane(np.repeat([1.0, 0.5], 8), np.arange(16) * 45.0)
 
 
 @dataclass
@@ -25,17 +34,44 @@ def raise_alarms(states: list[TrackState], before: dict[int, TrackState], limits
     states = [state for state in states if state.status is Status.CONFIRMED]
     if limits.cpa_m is not None:
         for state in states:
-            stood = state.number in before and CPA_ALARM in before[state.number].alarms
-            slack = _CLEARANCE if stood else 1
-            nearing = 0 <= state.tcpa_s <= slack * limits.tcpa_s and state.cpa_m <= slack * limits.cpa_m
-            if (
-                nearing and (stood or state.plots >= _SETTLED_PLOTS)
-            ) or state.range_m <= slack * limits.cpa_m:
+            if _too_close(state, _stood(CPA_ALARM, state, before), limits.cpa_m, limits.tcpa_s):
                 state.alarms += (CPA_ALARM,)
     if limits.zones.guard and states:
         range_m, bearing = np.array([(state.range_m, state.bearing) for state in states]).T
         positions = np.array([(state.lat, state.lon) for state in states]) if states[0].over_ground else None
         for zone in limits.zones.guard:
-            for index in np.flatnonzero(zone.holds(range_m, bearing, positions)):
-                if zone.name not in states[index].alarms:
-                    states[index].alarms += (zone.name,)
+            for state, inside in zip(states, zone.holds(range_m, bearing, positions).tolist(), strict=True):
+                alarming = inside or (_stood(zone.name, state, before) and _lingers(state, zone))
+                if alarming and zone.name not in state.alarms:
+                    state.alarms += (zone.name,)
+
+
+def _stood(alarm: str, state: TrackState, before: dict[int, TrackState]) -> bool:
+    return state.number in before and alarm in before[state.number].alarms
+
+
+def _too_close(state: TrackState, stood: bool, cpa_m: float, tcpa_s: float) -> bool:
+    slack = _CLEARANCE if stood else 1
+    # Without the ground to tell by, what lies still may be a ship that keeps pace.
+    still = state.over_ground and state.motion is not Motion.MOVING
+    if still and slack * state.relative_speed_kn < _UNDER_WAY_KN:
+        return False
+    nearing = 0 <= state.tcpa_s <= slack * tcpa_s and state.cpa_m <= slack * cpa_m
+    return (nearing and (stood or state.plots >= _SETTLED_PLOTS)) or state.range_m <= slack * cpa_m
+
+
+def _lingers(state: TrackState, zone: Ring | Area) -> bool:
+    """Whether a track is near a zone, and will stay so."""
+    around = _AROUND * max(_MARGIN_M, _MARGIN * state.range_m)
+    way = (
+        np.array([state.relative_speed_kn if isinstance(zone, Ring) else state.speed_kn]) * KNOT * _LEAVING_S
+    )
+    ahead = to_plane(way, np.array([state.relative_course if isinstance(zone, Ring) else state.course]))
+    return all(_holds(zone, state, offsets).any() for offsets in (around, around + ahead))
+
+
+def _holds(zone: Ring | Area, state: TrackState, offsets: Floats) -> NDArray[np.bool_]:
+    place = to_plane(np.array([state.range_m]), np.array([state.bearing]))
+    if state.lat is None or state.lon is None:
+        return zone.holds(*to_polar(place + offsets), None)
+    return zone.holds(*to_polar(place + offsets), geodesy.positions((state.lat, state.lon), offsets))

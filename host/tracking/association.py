@@ -22,23 +22,33 @@ PLOT = np.dtype(
         ("place", float, 2),
         ("error", float, (2, 2)),
         ("range", float),
-        # What the sender left out of these four is NaN.
+        ("simulated", bool),
+        # What the sender left out of these five is NaN.
         ("width", float),  # In degrees.
         ("length", float),
         ("strength", float),
         ("amplitude", float),
+        ("persistence", float),
+        # The table fills in the rest.
+        ("size", float),  # The greater of its width and length, in metres, or 0.
         ("clutter", float),  # False plots a turn on each square metre there.
-    ]
+        ("merit", float),  # How much likelier its strength is from a ship than from them.
+    ],
+    align=True,
 )
 
 _NEAREST = 6  # Plots that a track looks at.
 _GATE = 5.0  # Standard deviations.
-_SAME_TURN = 0.5  # A track takes no two plots within this part of a turn.
+_SAME_TURN = 0.5  # A track takes no two plots within this part of the time until the beam is back.
 _LEAST_SIZE_M, _MOST_SIZE_M = 10.0, 100.0
 _LENGTH_M = 40.0  # However near, a ship may be so long.
 _STEERAGE = 0.5  # m/s, below which a course says little of how a ship lies.
 _BREAKS = 0.25  # The odds that two plots are one ship, until their places tell more.
 _LEAST_DOUBT_M = 3.0
+_FIXED_RIVAL = 0.05  # False plots a turn within a plot's errors, where there is always an echo.
+# This share of a ship's echoes is about of her usual size, within such a factor as a natural logarithm.
+_ALIKE, _SIZE_SD = 0.8, 0.5
+_ALIKE_ODDS = 1.3  # That an echo of just that size is hers.
 _MOST_DENSE = 40_000  # Pairs, up to which a full matrix is solved faster than a sparse one.
 
 
@@ -64,6 +74,7 @@ class Claims(NamedTuple):
     places: Floats
     blur: Floats  # The variance that a place has because it may be another ship's, wholly or in part.
     likelihood: Floats  # 0 for a track that only shares the plot of an older one.
+    odds: Floats
 
 
 def associate(tracks: Rows, plots: Rows, period_s: float) -> Claims:
@@ -75,7 +86,8 @@ def associate(tracks: Rows, plots: Rows, period_s: float) -> Claims:
         expected, range(1, count + 1), distance_upper_bound=reach.max() + _MOST_SIZE_M
     )
     near[near == len(plots)] = 0
-    distance[plots["time"][near] < tracks["time"][:, None] + _SAME_TURN * period_s] = np.inf
+    soonest = tracks["time"] + _SAME_TURN * np.minimum(tracks["due"] - tracks["time"], period_s)
+    distance[plots["time"][near] < soonest[:, None]] = np.inf
 
     who, column = np.nonzero(distance < reach[:, None])
     which = near[who, column]
@@ -83,7 +95,7 @@ def associate(tracks: Rows, plots: Rows, period_s: float) -> Claims:
     # The odds that the track is a ship and that this is its plot, against neither.
     exists = expit(np.where(tracks["confirmed"], tracks["score"], np.minimum(tracks["score"], 0)))
     seen = (exists * tracks["detection"])[who]
-    clutter = plots["clutter"][which]
+    clutter = _rivals(tracks, who, plots, which)
     odds = seen / (1 - seen) * fit.likelihood / clutter
     # A young track's odds are poor for all plots. It may still have one that speaks for it.
     (good,) = np.nonzero((fit.distance < _GATE**2) & (np.maximum(odds, fit.likelihood / clutter) > 1))
@@ -98,13 +110,29 @@ def associate(tracks: Rows, plots: Rows, period_s: float) -> Claims:
         plots["place"][plot_of],
         np.zeros(len(tracks)),
         likelihood,
+        likelihood.copy(),
     )
     _share_merged(claims, tracks, plots, expected, near, distance)
     _join_split(claims, tracks, plots, velocity, near, distance)
     sole = (claims.blur == 0) & (plot_of == claims.seconds) & tracks["confirmed"]
     claims.blur[sole] = _doubt(who, which, odds * tracks["confirmed"][who], plots, claims.places)[sole]
     kept = (plot_of >= 0) & (tracks["confirmed"] | ~_taken(claims, tracks, plots)[plot_of])
-    return Claims._make(column[kept] for column in claims)
+    claims = Claims._make(column[kept] for column in claims)
+    claims.odds[:] = claims.likelihood / _rivals(tracks, claims.tracks, plots, claims.plots)
+    return claims
+
+
+def _rivals(tracks: Rows, who: Indices, plots: Rows, which: Indices) -> Floats:
+    """How dense the plots are that look like each of these, and are not its track's."""
+    density = (plots["clutter"] / plots["merit"])[which]
+    if plots["size"].any():
+        error = plots["error"][which]
+        area = np.abs(error[:, 0, 0] * error[:, 1, 1] - error[:, 0, 1] * error[:, 1, 0])
+        lit = np.fmax(plots["persistence"][which], 0)
+        density += _FIXED_RIVAL * lit**2 / area * (tracks["motion"][who] == motion.MOVING)
+        unlike = np.log((plots["size"][which] + 1) / (tracks["size"][who] + 1)) / _SIZE_SD
+        density /= 1 - _ALIKE + _ALIKE * np.exp(-(unlike**2) / 2) * _ALIKE_ODDS
+    return density
 
 
 def assign(rows: Indices, columns: Indices, gains: Floats) -> Indices:

@@ -12,6 +12,8 @@ from literadar.host.tracking.ownship import FIX_LIFE_S, HEADING_LIFE_S, Compass,
 from literadar.host.tracking.state import Bearings
 from literadar.host.tracking.timing import LATEST
 
+_ECHO = "width", "length", "strength", "amplitude", "persistence", "simulated"
+
 
 class Frame:
     def __init__(self, site: Position | None) -> None:
@@ -49,10 +51,11 @@ class Frame:
     def placed(self, waiting: Floats) -> Rows:
         plots = np.zeros(len(waiting), PLOT)
         if len(plots):
-            time, range_m, bearing, *extent, _ = waiting.T
+            time, range_m, bearing, *echo = waiting.T
             own, _, north = self.own(time)
             bearing = bearing + north + (self.compass.headings(time) if self.adds_heading else 0)
             plots["time"], plots["range"], plots["place"] = time, range_m, own + to_plane(range_m, bearing)
             plots["error"] = motion.assumed_error(range_m, bearing)
-            plots["width"], plots["length"], plots["strength"], plots["amplitude"] = extent
+            for name, column in zip(_ECHO, echo, strict=True):
+                plots[name] = column
         return plots

@@ -9,6 +9,7 @@ from literadar.host.tracking.association import Indices, in_ships, ship_size
 from literadar.host.tracking.geodesy import Floats
 from literadar.host.tracking.motion import Rows
 
+_LARGE = 0.7  # Of an echo's size, within which others may be its parts.
 _SAME_VELOCITY = 2.5  # m/s.
 _HARD_TURN = 3.0  # m/s².
 _BEND = 0.4  # How far a ship may stray from a straight way, in parts of its length.
@@ -31,6 +32,7 @@ def kinship(
     new = new[:, None]
     time, born, range_m = rows["time"][new], rows["born"][new], rows["range"][new]
     dt, size = time - rows["time"][near], ship_size(range_m)
+    large = _LARGE * rows["size"][near]
     offset = place[new] - place[near] - velocity[near] * dt[..., None]
     apart, change = _length(offset), _length(velocity[new] - velocity[near])
 
@@ -46,9 +48,11 @@ def kinship(
 
     # Young tracks' velocities tell little.
     twin = (in_ships(offset, velocity[near], range_m) < 1) & (change < _SAME_VELOCITY + size / (time - born))
+    within = apart < large
     lasting = (rows["plots"][new] >= _COMPANY_PLOTS) & (rows["detection"][new] > _COMPANY_DETECTION)
     latecomer = born - rows["born"][near] > _COMPANY_PLOTS * period_s
-    return Kinship(apart, lost, twin & (~lasting | (apart < np.where(latecomer, size, size / 2))))
+    inseparable = twin & (apart < np.where(latecomer, size, size / 2))
+    return Kinship(apart, lost, np.where(lasting, inseparable, twin | within))
 
 
 def _length(vectors: Floats) -> Floats:

@@ -8,8 +8,8 @@ long as it foretells the plots about as well as the IMM does. When it does not, 
 How far its plots scatter is learnt for each track, since that depends on the ship as much as on the radar.
 States are east, north and their rates, in metres and seconds, and hold at the time of the last plot.
 
-NumPy is slow along short axes. So the private functions take arrays whose last two axes are the filter and the
-track, after those of the vector or matrix.
+NumPy is slow along short axes. So the private functions take arrays whose last two axes are the filter and
+the track, after those of the vector or matrix.
 """
 
 from typing import NamedTuple
@@ -28,6 +28,10 @@ _FIRST_SPEED = np.array([4.0, 8.0, 20.0, 40.0])  # Standard deviation on each ax
 _SHARES = np.array([0.6, 0.3, 0.1])  # Of its time that a ship spends in each mode.
 _MODE_S = 25.0  # How long it stays in one.
 _MODES, _STEADY = slice(0, 3), 3
+
+# A large echo is of a large ship, or too blurred to show a sharp turn. What looks like one is its wandering.
+_LARGE_M, _LEAST_AGILITY = 80.0, 0.05
+_CALM = 0.3  # The evidence for a steady course that each such plot is granted.
 
 FASTEST = 60.0  # m/s. Anything faster is a chain of false plots, or an aircraft.
 
@@ -55,10 +59,12 @@ FIELDS = [
     ("mean", float, (4, 4)),
     ("covariance", float, (4, 4, 4)),
     ("weights", float, 3),
+    ("size", float),  # Of its recent echoes, or 0.
     ("trust", float),
     ("state", float, (3, 2)),  # The IMM's place and velocity, and the best velocity of both estimators.
     ("motion", int),  # `UNKNOWN`, `MOVING` or `FIXED`.
     ("scatter", float, (2, 2)),  # The plots' covariance, in units of `assumed_error`.
+    ("hope", float),  # The part of that which is assumed out of caution, and has not been seen.
     ("last_plots", float, (3, 2)),  # The newest first,
     ("steps_s", float, 2),  # and the times between them, or 0 where they tell nothing of the scatter.
 ]
@@ -72,14 +78,14 @@ def assumed_error(range_m: Floats, bearing: Floats) -> Floats:
     return np.stack([along * sin, across * cos, along * cos, -across * sin], axis=-1).reshape(-1, 2, 2)
 
 
-def start(rows: Rows, time: Floats, place: Floats, error: Floats) -> None:
-    """Fill zeroed rows from their first plots."""
+def start(rows: Rows, time: Floats, place: Floats, error: Floats, hope: Floats | float = 0.0) -> None:
+    """Fill zeroed rows from their first plots. `hope` is the share of their variance that is mere caution."""
     rows["time"], rows["plots"], rows["last_plots"] = time, 1, place[:, None]
     rows["mean"][..., :2], rows["state"][:, 0] = place[:, None], place
     rows["covariance"][..., :2, :2] = (error @ error.mT)[:, None]
     rows["covariance"][..., 2, 2] = rows["covariance"][..., 3, 3] = _FIRST_SPEED**2
     rows["weights"], rows["trust"], rows["scatter"] = _SHARES, _TRUST, _IDENTITY
-    rows["motion"] = MOVING
+    rows["hope"] = hope
 
 
 def estimate(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
@@ -90,7 +96,23 @@ def estimate(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
 
 def reported(rows: Rows, time: Floats) -> tuple[Floats, Floats]:
     """Each track's place at `time`, and its velocity as far as the plots bear it out."""
-    return estimate(rows, time)
+    state, moving = rows["state"], (rows["motion"] == MOVING)[:, None]
+    return state[:, 0] + moving * state[:, 1] * (time - rows["time"])[:, None], moving * state[:, 2]
+
+
+def speed_error(rows: Rows) -> Floats:
+    """The standard deviation of each track's speed."""
+    p, scatter = rows["covariance"][:, _STEADY], rows["scatter"]
+    scale = np.maximum((scatter[:, 0, 0] + scatter[:, 1, 1]) / 2 - rows["hope"], _LEAST_SCATTER / 4)
+    return np.sqrt((p[:, 2, 2] + p[:, 3, 3]) / 2 * scale)
+
+
+def in_deviations(rows: Rows, offset: Floats, error: Floats) -> Floats:
+    """Offsets in range and across it, in standard deviations of each track's plots."""
+    axes = _columns(error)
+    variance = (axes**2).sum(1)
+    scale = np.maximum(rows["scatter"].diagonal(0, 1, 2).T - rows["hope"], _LEAST_SCATTER / 4)
+    return (axes * offset.T).sum(1) / np.sqrt(variance * (variance * scale + _LEAST_ERROR_M**2))
 
 
 def reach(rows: Rows, time: float, variance: float, gate: float) -> Floats:
@@ -117,8 +139,9 @@ def fit(rows: Rows, who: NDArray[np.intp], time: Floats, place: Floats, error: F
     """How well each plot fits the row that `who` pairs it with."""
     dt = time - rows["time"][who]
     mean, p = _columns(rows["mean"][who, _MODES]), _columns(rows["covariance"][who, _MODES])
+    disturbance = _disturbance(mean) * _agility(rows["size"][who])
     # What `_predict` would give for the place alone.
-    spread = p[:2, :2] + dt * (p[:2, 2:] + p[2:, :2] + dt * (p[2:, 2:] + dt / 3 * _disturbance(mean)))
+    spread = p[:2, :2] + dt * (p[:2, 2:] + p[2:, :2] + dt * (p[2:, 2:] + dt / 3 * disturbance))
     spread += _plot_covariance(_columns(rows["scatter"][who]), _columns(error))[:, :, None]
     inverse, determinant = _inverted(spread)
     distance = _squared(place.T[:, None] - mean[:2] - dt * mean[2:], inverse)
@@ -132,7 +155,8 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     mean, covariance, before = (_columns(rows[name]) for name in ("mean", "covariance", "weights"))
     place, axes = _columns(place), _columns(error)
     weights = _mix(before, mean[:, _MODES], covariance[:, :, _MODES], dt)
-    _predict(mean, covariance, dt)
+    agility = _agility(rows["size"])
+    _predict(mean, covariance, dt, agility)
 
     # The steady filter weighs all plots alike, as a least-squares line does.
     noise = np.empty((2, 2, 4, len(rows)))
@@ -153,7 +177,7 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     yardstick, _ = _inverted(_weighed(weights, spread)[:, :, None])
     innovation[:, _STEADY - 1] = _weighed(weights, innovation)
     agile_miss, steady_miss = _squared(innovation[:, _STEADY - 1 :], yardstick)
-    trust = np.minimum(rows["trust"] + (agile_miss - steady_miss) / 2, _TRUST)
+    trust = np.minimum(rows["trust"] + (agile_miss - steady_miss) / 2 + _CALM * (1 - agility), _TRUST)
 
     weights *= _density(distance, determinant[_MODES])
     weights /= weights.sum(0)
@@ -161,7 +185,9 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     if (failed := trust < 0).any():
         restart = _weighed(weights, covariance[:, :, _MODES] + _outer(mean[:, _MODES] - agile[:, None]))
         traces = noise[0, 0] + noise[1, 1]
-        np.copyto(covariance[:, :, _STEADY], restart * np.maximum(traces[_STEADY] / traces[0], 1), where=failed)
+        np.copyto(
+            covariance[:, :, _STEADY], restart * np.maximum(traces[_STEADY] / traces[0], 1), where=failed
+        )
         np.copyto(mean[:, _STEADY], agile, where=failed)
         trust[failed] = 0
     best = agile[2:] + np.minimum(trust / _FULL_TRUST, 1) * (mean[2:, _STEADY] - agile[2:])
@@ -171,6 +197,17 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     rows["state"] = np.concatenate([agile, best]).T.reshape(-1, 3, 2)
     rows["time"], rows["weights"], rows["trust"] = time, weights.T, trust
     rows["plots"] += 1
+
+
+def shift(rows: Rows, offsets: Floats, velocity: Floats) -> None:
+    """Move each track by its offset, which holds at its last plot, and add `velocity` to all."""
+    rows["mean"][..., :2] += offsets[:, None]
+    rows["mean"][..., 2:] += velocity
+    rows["state"][:, 0] += offsets
+    rows["state"][:, 1:] += velocity
+    rows["last_plots"] += offsets[:, None]
+    rows["last_plots"][:, 1:] -= rows["steps_s"].cumsum(1)[..., None] * velocity
+    rows["steps_s"] = 0
 
 
 def doubt_time(rows: Rows, seconds: float) -> None:
@@ -202,6 +239,7 @@ def _learn_scatter(rows: Rows, dt: Floats, place: Floats, axes: Floats) -> None:
     most = _STRAY * np.sqrt(np.maximum(scatter.diagonal().T, _LEAST_SCATTER))
     weight = known / np.minimum(rows["plots"] + (_ASSUMED_PLOTS - 2), _REMEMBERED_PLOTS)
     rows["scatter"] = (scatter + weight * (_outer(np.minimum(np.maximum(sample, -most), most)) - scatter)).T
+    rows["hope"] *= 1 - weight
     last[:, 1:] = last[:, :-1]
     last[:, 0], rows["steps_s"] = place.T, steps[:2].T
 
@@ -233,17 +271,21 @@ def _mix(weights: Floats, mean: Floats, covariance: Floats, dt: Floats) -> Float
     return weights
 
 
+def _agility(size: Floats) -> Floats:
+    return np.maximum(1 / (1 + (size / _LARGE_M) ** 2), _LEAST_AGILITY)
+
+
 def _disturbance(mean: Floats) -> Floats:
     """The spectral density of the acceleration, for as many filters as there are in `mean`."""
     filters = mean.shape[1]
     return _ANY_WAY[:, :, :filters] + _ABEAM[:, :, :filters] * _outer(mean[:1:-1])
 
 
-def _predict(mean: Floats, covariance: Floats, dt: Floats) -> None:
+def _predict(mean: Floats, covariance: Floats, dt: Floats, agility: Floats) -> None:
     mean[:2] += dt * mean[2:]
     covariance[:2] += dt * covariance[2:]
     covariance[:, :2] += dt * covariance[:, 2:]
-    covariance[2:, 2:] += (noise := _disturbance(mean) * dt)
+    covariance[2:, 2:] += (noise := _disturbance(mean) * (agility * dt))
     covariance[:2, 2:] += (noise := noise * (dt / 2))
     covariance[2:, :2] += noise
     covariance[:2, :2] += noise * (dt / 1.5)

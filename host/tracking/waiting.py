@@ -13,7 +13,7 @@ MAX_WAITING = 50_000  # Plots.
 LOOKAHEAD = 0.25  # Turns. Plots up to so much later compete with those that are being settled.
 
 # The columns of an array of plots. What the sender left out is NaN.
-TIME, RANGE, BEARING, WIDTH, LENGTH, STRENGTH, AMPLITUDE, SIMULATED = range(8)
+TIME, RANGE, BEARING, WIDTH, LENGTH, STRENGTH, AMPLITUDE, PERSISTENCE, SIMULATED = range(9)
 
 
 class Waiting:
@@ -42,7 +42,8 @@ class Waiting:
             self.lost += 1
         else:
             self._recent[key] = None
-            self._new.append((*key, plot.width, plot.length_m, plot.strength, plot.amplitude, plot.simulated))
+            echo = plot.width, plot.length_m, plot.strength, plot.amplitude, plot.persistence
+            self._new.append((*key, *echo, plot.simulated))
 
     def complete(self, now: float, period_s: float) -> float:
         """The time up to which all plots should have come, with those that compete with them."""

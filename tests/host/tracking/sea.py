@@ -137,7 +137,7 @@ def watch(ships, seconds, own=None, error=None, extra=(), period=PERIOD):
 
 
 def track(messages, **settings):
-    return list(Tracker(**{"warn": lambda text: None} | settings).run(messages))
+    return list(Tracker(**{"warn": lambda text: None, "bearings": "true"} | settings).run(messages))
 
 
 def time_of(state):
