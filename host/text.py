@@ -4,6 +4,8 @@ import codecs
 import re
 import unicodedata
 
+from literadar.host.terminal import printable
+
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 # UTF-32's marks begin with UTF-16's, so they come first.
@@ -34,3 +36,17 @@ def decode_text(data: bytes, legacy: str | None = None) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode(legacy, errors="replace")
     text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ").replace("\u202f", " ")
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip(_DOS_END_OF_FILE + "\0")
+
+
+def explain_toml(error: Exception, text: str, example: str) -> str:
+    """What tomllib has refused, with its line. `example` is a line that is right."""
+    place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
+    if not place:
+        return printable(str(error))
+    lines = text.rstrip("\n").split("\n")
+    number = min(int(place[2] or len(lines)), len(lines))
+    if place[1].startswith("Cannot overwrite"):
+        advice = "this key is given twice"
+    else:
+        advice = f"write key = value, with words, units and addresses in straight quotes: {example}"
+    return printable(f"line {number}, {lines[number - 1].strip()[:60]!r}: {advice}")

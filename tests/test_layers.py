@@ -25,7 +25,7 @@ LAYERS = {
     ],
     "host": [
         "errors messages terminal",
-        "packed",
+        "packed text",
         "asterix",
         "cat240 files sockets device nmea",
         "archive",
@@ -35,10 +35,11 @@ LAYERS = {
         "links detection ais",
         "outputs",
         "station",
-        "signalk",
+        "signalk service",
         "display",
         "commands",
         "cli",
+        "__main__",
     ],
     "sim": ["errors", "world", "model", "launcher", "cli"],
 }

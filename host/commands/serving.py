@@ -97,7 +97,7 @@ class Serving:
     pipe    : a capture that is read as it comes, in place of the input that `display` names
     note    : is shown on the page
     prepare : may add parts to the station
-    ready   : is called once the page is served
+    ready   : is called in the web server's loop, once the page is served
     """
 
     display: DisplayOptions
@@ -110,7 +110,7 @@ class Serving:
     announce: Callable[[str], None] = click.echo
     tell: Callable[[str, str], None] | None = None
     prepare: Callable[[Station], None] = lambda station: None
-    ready: Callable[[], None] = lambda: None
+    ready: Callable[[Watch], None] = lambda watch: None
 
     def run(self) -> None:
         """Until Ctrl-C."""
@@ -166,7 +166,7 @@ class Serving:
                 self.announce(f"Other hosts can reach it, so changing anything needs this secret: {secret}")
             if not self.display.no_browser and _has_desktop():
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-            self.ready()
+            self.ready(watch)
 
         web.run_app(
             make_app(

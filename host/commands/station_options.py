@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import click
 
 from literadar.host.commands.options import option_group
-from literadar.host.commands.tracker_options import EndpointType, TrackerOptions
+from literadar.host.commands.tracker_options import DISTANCE, TIME, EndpointType, TrackerOptions
 from literadar.host.files.packets import ASTERIX_PORT
 from literadar.host.links.endpoint import Endpoint
 from literadar.host.messages import ByteOrder
@@ -18,8 +19,10 @@ from literadar.host.station.charts import Charts
 from literadar.host.station.clock import Clock
 from literadar.host.station.core import Station
 from literadar.host.station.dangers import Dangers
+from literadar.host.station.encounters import DEFAULT_HORIZON_S, Encounters
 from literadar.host.station.finding import Finding
 from literadar.host.station.instruments import OwnShip
+from literadar.host.station.logbook import Logbook
 from literadar.host.station.lookout import Lookout
 from literadar.host.station.monitor import Monitor
 from literadar.host.station.names import Names
@@ -44,6 +47,8 @@ class StationOptions:
     category: int = 62
     events: tuple[Endpoint, ...] = ()
     state: Path | None = None
+    encounter: float | None = None
+    encounter_time: float = DEFAULT_HORIZON_S
 
     @property
     def printing(self) -> int:
@@ -99,7 +104,28 @@ station_options = option_group(
         type=click.Path(file_okay=False, path_type=Path),
         help="Keep in this folder what the operator has set, and what has been learnt.",
     ),
+    click.option(
+        "--encounter",
+        type=DISTANCE,
+        help="For a fixed site, raise an alarm for two ships that will pass each other closer than this.",
+    ),
+    click.option(
+        "--encounter-time",
+        type=TIME,
+        default=f"{DEFAULT_HORIZON_S / 60:g}min",
+        show_default=True,
+        help="But only within this time.",
+    ),
 )
+
+
+def check_standard_output(keeping: StationOptions, use_json: bool) -> None:
+    if keeping.printing + use_json > 1:
+        raise click.UsageError(
+            "only one of --json, --ttm -, --asterix - and --events - can have standard output"
+        )
+    if STANDARD_OUTPUT in keeping.asterix_links and sys.stdout.isatty():
+        raise click.UsageError("ASTERIX is binary; send it to a file or a pipe, not the terminal")
 
 
 @contextlib.contextmanager
@@ -132,12 +158,18 @@ def open_station(
         ) as station,
     ):
         add = station.parts.add
+        add("the logbook", partial(Logbook, station))
         add("the standing orders", partial(Orders, station, zones, tracking.cpa, tracking.tcpa_s))
         add("the NMEA reader", partial(OwnShip, station, tracking.nmea, patient))
         add("the detector", partial(Finding, station, tracking.detect))
         add("the check on zones", partial(Charts, station))
         add("the list of names", partial(Names, station))
         add("the watch on targets", partial(Dangers, station))
+        if keeping.encounter is not None:
+            add(
+                "the watch on encounters",
+                partial(Encounters, station, keeping.encounter, keeping.encounter_time),
+            )
         add("the watch on radars", partial(Lookout, station))
         add("the count of other data", partial(Strangers, station))
         yield station

@@ -18,6 +18,7 @@ from literadar.host.commands.station_options import (
     STANDARD_OUTPUT,
     StationOptions,
     add_outputs,
+    check_standard_output,
     open_station,
     station_options,
 )
@@ -34,15 +35,6 @@ from literadar.host.station.outputs import Forward, Output
 from literadar.host.station.strangers import Strangers
 from literadar.host.station.watch import Watch
 from literadar.host.terminal import count, on_interrupt, open_recording, say
-
-
-def check_standard_output(keeping: StationOptions, use_json: bool) -> None:
-    if keeping.printing + use_json > 1:
-        raise click.UsageError(
-            "only one of --json, --ttm -, --asterix - and --events - can have standard output"
-        )
-    if STANDARD_OUTPUT in keeping.asterix_links and sys.stdout.isatty():
-        raise click.UsageError("ASTERIX is binary; send it to a file or a pipe, not the terminal")
 
 
 def _add_printing(station: Station, use_json: bool, table: bool) -> None:

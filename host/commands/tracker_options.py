@@ -162,6 +162,8 @@ def _zones_in(path: Path) -> Zones:
         raise UserError(f"{path}: {error}") from None
 
 
+DISTANCE = _Parsed("DISTANCE", functools.partial(_quantity, _METRES))
+TIME = _Parsed("TIME", functools.partial(_quantity, _SECONDS))
 _RING = _Parsed("NEAR,FAR[,FROM,TO]", _ring)
 _OPTIONS = option_group(
     "tracking",
@@ -204,12 +206,12 @@ _OPTIONS = option_group(
     ),
     click.option(
         "--cpa",
-        type=_Parsed("DISTANCE", functools.partial(_quantity, _METRES)),
+        type=DISTANCE,
         help="Raise an alarm for a ship that will pass closer than this, as 500m or 0.5nm.",
     ),
     click.option(
         "--tcpa",
-        type=_Parsed("TIME", functools.partial(_quantity, _SECONDS)),
+        type=TIME,
         help=f"But only within this time, as 90s. Default: {DEFAULT_TCPA_S / 60:g}min.",
     ),
     click.option(

@@ -5,7 +5,7 @@ from typing import BinaryIO
 import click
 
 from literadar.host.commands.serving import HTTP_PORT, DisplayOptions, Serving, display_options
-from literadar.host.commands.station_options import StationOptions, station_options
+from literadar.host.commands.station_options import StationOptions, check_standard_output, station_options
 from literadar.host.commands.tracker_options import LOOPBACK, TrackerOptions, tracker_options
 from literadar.host.device.console import open_port
 from literadar.host.display.setup import TIMEOUT_S
@@ -45,6 +45,7 @@ def view(display: DisplayOptions, tracking: TrackerOptions, keeping: StationOpti
       literadar view harbour.pcap --loop
     """
     display.check()
+    check_standard_output(keeping, use_json=False)
     if display.device:
         open_port(display.device, TIMEOUT_S).close()
     Serving(display, tracking, keeping).run()

@@ -6,13 +6,13 @@ import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
 
-from click import ClickException
-
+from literadar.host.errors import UserError
 from literadar.host.terminal import printable
-from literadar.host.text import UNDECODED, decode_text
+from literadar.host.text import UNDECODED, decode_text, explain_toml
 
 _NUMBER = re.compile(r"0|-?[1-9]\d{0,17}|-?(0|[1-9]\d*)\.\d+")
 _GREATEST_EXPONENT = 20
+_EXAMPLE = 'header = "nano"'
 
 
 def dumps(
@@ -33,30 +33,17 @@ def loads(data: bytes, name: str) -> dict[str, str]:
     try:
         table = tomllib.loads(text, parse_float=Decimal)
     except ValueError as error:
-        raise ClickException(f"{name}: {_explain(error, text)}") from None
+        raise UserError(f"{name}: {explain_toml(error, text, _EXAMPLE)}") from None
 
     settings: dict[str, str] = {}
     for spelled, value in table.items():
         key = spelled.strip().lower()
         if key in settings:
-            raise ClickException(f"{name}: {printable(key)} is given twice")
+            raise UserError(f"{name}: {printable(key)} is given twice")
         settings[key] = _console_value(value, f"{name}: {printable(key)}")
     if not settings:
-        raise ClickException(f"{name} holds no settings")
+        raise UserError(f"{name} holds no settings")
     return settings
-
-
-def _explain(error: ValueError, text: str) -> str:
-    place = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
-    if not place:
-        return printable(str(error))
-    lines = text.rstrip("\n").split("\n")
-    number = min(int(place[2] or len(lines)), len(lines))
-    if place[1].startswith("Cannot overwrite"):
-        advice = "this key is given twice"
-    else:
-        advice = 'write key = value, with words, units and addresses in straight quotes: header = "nano"'
-    return printable(f"line {number}, {lines[number - 1].strip()[:60]!r}: {advice}")
 
 
 def _console_value(value: object, where: str) -> str:
@@ -66,10 +53,10 @@ def _console_value(value: object, where: str) -> str:
         case Decimal() if abs(value.adjusted()) <= _GREATEST_EXPONENT:
             return format(value, "f")
         case str() if UNDECODED in value:
-            raise ClickException(f"{where} has a character in a legacy code page; save the file as UTF-8")
+            raise UserError(f"{where} has a character in a legacy code page; save the file as UTF-8")
         case dict():
-            raise ClickException(f"{where} is a table; settings stand at the top level, under no [heading]")
+            raise UserError(f"{where} is a table; settings stand at the top level, under no [heading]")
         case list():
-            raise ClickException(f"{where} is a list; a setting takes one value")
+            raise UserError(f"{where} is a list; a setting takes one value")
         case _:
             return str(value)

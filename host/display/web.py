@@ -7,12 +7,12 @@ from pathlib import Path
 from aiohttp import web
 
 from literadar.host.display.access import local_names_only
+from literadar.host.display.metrics import metrics_route
 from literadar.host.display.operator import answer, operator_app
 from literadar.host.display.scene import scene_in
 from literadar.host.display.setup import setup_app
 from literadar.host.display.status import status_of
 from literadar.host.station.core import Station
-from literadar.host.station.health import faults
 from literadar.host.station.monitor import Monitor, Sweep
 from literadar.host.station.orders import Orders
 from literadar.host.station.watch import Watch
@@ -59,7 +59,7 @@ def make_app(
         return await answer(watch, lambda station: station.parts.need(Orders).as_json())
 
     async def health(request: web.Request) -> web.Response:
-        reasons = ["The station does not answer."] * watch.stalled + faults(watch.station)
+        reasons = watch.faults()
         return web.json_response({"ok": not reasons, "reasons": reasons}, status=503 if reasons else 200)
 
     async def scene(request: web.Request) -> web.Response:
@@ -81,6 +81,7 @@ def make_app(
             web.get("/api/alarms/history", history),
             web.get("/api/orders", orders),
             web.get("/api/health", health),
+            web.get("/metrics", metrics_route(watch, monitor)),
             web.static("/static", _STATIC),
         ]
     )

@@ -230,8 +230,9 @@ class SerialSender(Link):
                 self._changed.wait_for(lambda: self._waiting or self._closing)
                 if self._closing:
                     return
-                line = self._lines.popleft() if self._lines else self._encode(self._outbox.take())
+                waiting = self._lines.popleft() if self._lines else self._outbox.take()
                 self._changed.notify_all()
+            line = waiting if isinstance(waiting, bytes) else self._encode(waiting)
             done = time.monotonic() + 10 * len(line) / self._endpoint.number
             try:
                 if not self._port.is_open:

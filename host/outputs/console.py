@@ -18,7 +18,8 @@ _AGAIN_S = 60.0
 class Notices:
     """Warnings on standard error. One that goes on is repeated once a minute."""
 
-    def __init__(self) -> None:
+    def __init__(self, say: Callable[[str], None] = say) -> None:
+        self._say = say
         self._silent_until: dict[str, float] = {}
 
     def __call__(self, text: str, kind: str | None = None, once: bool = False) -> None:
@@ -26,7 +27,7 @@ class Notices:
         if now >= self._silent_until.get(kind, now):
             waiting = {old: until for old, until in self._silent_until.items() if until > now}
             self._silent_until = waiting | {kind: math.inf if once else now + _AGAIN_S}
-            say(text)
+            self._say(text)
 
 
 class Bell:

@@ -1,6 +1,6 @@
 """The one list of alarms: which stand, which are acknowledged, and what has been."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -10,6 +10,8 @@ from literadar.host.outputs.text import iso
 from literadar.host.station.clock import Clock
 
 HISTORY = 10_000  # Events.
+
+_UNWATCHED = " It stood when the watch ended."
 
 
 class Kind(StrEnum):
@@ -86,6 +88,7 @@ class Alarms:
 
     def __init__(self, clock: Clock, announce: Callable[[Event], None]) -> None:
         self.history: deque[Event] = deque(maxlen=HISTORY)
+        self.raised: Counter[Kind] = Counter()
         self._clock, self._announce = clock, announce
         self._last_id = 0
         self._owned: dict[Hashable, dict[Hashable, int]] = {}  # Ids, by owner and by cause.
@@ -112,6 +115,7 @@ class Alarms:
                 number = self._last_id = self._last_id + 1
                 self._standing[number] = Event(number, self._clock.utc, State.RAISED, cause)
                 events.append(self._standing[number])
+                self.raised[cause.kind] += 1
             ids[key] = number
         if ids:
             self._owned[owner] = ids
@@ -126,13 +130,21 @@ class Alarms:
                 self._tell([self._now(alarm, State.ACKNOWLEDGED)])
 
     def clear_all(self) -> None:
-        for owner in list(self._owned):
-            self.report(owner)
+        """The station stops."""
+        standing, self._standing, self._owned = self.standing(), {}, {}
+        self.close_past(standing)
 
     def remember(self, events: Iterable[Event]) -> None:
         """Take an earlier run's history, before anything is raised."""
         self.history.extend(events)
         self._last_id = max((event.id for event in self.history), default=0)
+
+    def close_past(self, alarms: Iterable[Event]) -> None:
+        """End alarms whose causes may well hold still, since the station has stopped, now or earlier."""
+        ended = (
+            replace(alarm, cause=alarm.cause._replace(text=alarm.cause.text + _UNWATCHED)) for alarm in alarms
+        )
+        self._tell([self._now(alarm, State.CLEARED) for alarm in ended])
 
     def _now(self, alarm: Event, state: State) -> Event:
         return replace(alarm, utc=self._clock.utc, state=state)

@@ -8,7 +8,7 @@ import os
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import quote
@@ -70,6 +70,29 @@ class Store:
         if self.folder:
             self._writer.submit(self._write, f"{name}.npz", pack)
 
+    def load_lines(self, name: str, parse: Callable[[Json], T]) -> list[T]:
+        """Of a file that grows by lines. Those before any damage are used, and the file is set aside."""
+        found: list[T] = []
+
+        def read(data: bytes) -> None:
+            head, *lines, _unfinished = data.split(b"\n")
+            _checked(json.loads(head))
+            for line in lines:
+                found.append(parse(json.loads(line)))
+
+        self._load(f"{name}.jsonl", read)
+        return found
+
+    def save_lines(self, name: str, lines: Iterable[Json]) -> None:
+        """Begin the file anew. Does not wait, and nor does `add_lines`."""
+        if self.folder:
+            whole = itertools.chain([{"format": FORMAT}], lines)
+            self._writer.submit(self._write, f"{name}.jsonl", lambda: _joined(whole))
+
+    def add_lines(self, name: str, lines: Iterable[Json]) -> None:
+        if self.folder:
+            self._writer.submit(self._write, f"{name}.jsonl", lambda: _joined(lines), append=True)
+
     def path(self, name: str) -> Path | None:
         return self.folder and self.folder / quote(name, safe="")
 
@@ -91,12 +114,15 @@ class Store:
             self.put_aside(path, f"it lacks {error}" if isinstance(error, KeyError) else error)
             return None
 
-    def _write(self, name: str, content: Callable[[], bytes]) -> None:
+    def _write(self, name: str, content: Callable[[], bytes], append: bool = False) -> None:
         if (path := self.path(name)) is None:
             return
         try:
-            replace_whole(path, content())
-            self.failures.pop(name, None)
+            if not append:
+                replace_whole(path, content())
+                self.failures.pop(name, None)
+            elif name not in self.failures:  # Else it would follow half a line.
+                _append(path, content())
         except OSError as error:
             self.failures[name] = f"{path} cannot be saved: {error.strerror}."
 
@@ -114,6 +140,18 @@ def replace_whole(path: Path, data: bytes) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _append(path: Path, data: bytes) -> None:
+    with path.open("r+b") as file:  # One that has vanished is not begun again without its format.
+        file.seek(0, os.SEEK_END)
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _joined(lines: Iterable[Json]) -> bytes:
+    return b"".join(json.dumps(line).encode() + b"\n" for line in lines)
 
 
 def _checked(content: dict[str, Any]) -> dict[str, Any]:

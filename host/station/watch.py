@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 from literadar.host.sockets.udp import DROP_ADVICE, Receiver
 from literadar.host.station.alarms import Cause, Kind
 from literadar.host.station.core import TICK_S, Fed, Station
+from literadar.host.station.health import faults
 from literadar.host.station.part import crash, log
 
 T = TypeVar("T")
@@ -58,6 +59,10 @@ class Watch:
         """Whether the station's thread has stopped going round."""
         running = self._thread is not None
         return self._failure is not None or (running and time.monotonic() - self._beat > STALLED_S)
+
+    def faults(self) -> list[str]:
+        """Why the watch is not being kept, if it is not."""
+        return ["The station does not answer."] * self.stalled + faults(self.station)
 
     def ask(self, question: Callable[[Station], T]) -> Future[T]:
         """Have `question` called on the station's thread, between two batches."""

@@ -49,6 +49,7 @@ def sentences(text):
 
 
 def test_json_has_a_line_a_turn_and_opens_no_socket(recording, monkeypatch):
+    run("track", "--help")  # Its modules name the class as they are imported.
     monkeypatch.delattr(socket, "socket")
     result = run("track", recording, "--json", *SITE)
     states = list(map(json.loads, result.stdout.splitlines()))

@@ -1,0 +1,1 @@
+"""What `literadar serve` needs to run unattended: its file, its log and systemd."""
