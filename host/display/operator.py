@@ -1,6 +1,5 @@
 """The routes by which an operator acts on the station. Who may is as for the set-up panel."""
 
-import asyncio
 from collections.abc import Callable
 from typing import Any
 
@@ -8,30 +7,27 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from literadar.host.display.access import own_page_only
+from literadar.host.display.limits import MOST_ORDER_BYTES
+from literadar.host.display.picture import answer
 from literadar.host.errors import UserError
 from literadar.host.station.core import Station
+from literadar.host.station.finding import Finding
 from literadar.host.station.names import Names
 from literadar.host.station.orders import Orders
 from literadar.host.station.store import Json
-from literadar.host.station.watch import STALLED_S, Watch
-
-_MOST_BYTES = 256 << 10  # Of a request: room for every zone with all its corners.
-
-
-async def answer(watch: Watch, question: Callable[[Station], Any]) -> web.Response:
-    """Put a question to the station, on its own thread."""
-    try:
-        return web.json_response(await asyncio.wait_for(asyncio.wrap_future(watch.ask(question)), STALLED_S))
-    except UserError as error:
-        raise web.HTTPUnprocessableEntity(text=error.message) from None
-    except TimeoutError:
-        raise web.HTTPServiceUnavailable(text="The station does not answer.") from None
+from literadar.host.station.watch import Watch
 
 
 def _field(body: Json, key: str, kind: type) -> Any:
     if type(body.get(key)) is not kind:
         raise UserError(f"The request lacks {key!r}, as {kind.__name__}.")
     return body[key]
+
+
+def _number(body: Json, key: str, most: float) -> float:
+    if type(value := body.get(key, "")) not in (int, float) or not 0 <= value <= most:
+        raise UserError(f"The request lacks {key!r}, as a number from 0 to {most:g}.")
+    return float(value)
 
 
 def _acknowledge(station: Station, body: Json) -> Json:
@@ -48,11 +44,19 @@ def _name(station: Station, body: Json) -> Json:
     return {}
 
 
+def _acquire(station: Station, body: Json) -> Json:
+    if (radar := station.radar(_field(body, "radar", str))) is None:
+        raise UserError("That radar is not heard.")
+    range_m, bearing = _number(body, "range_m", 1e7), _number(body, "bearing", 360)
+    station.parts.need(Finding).acquire(radar, range_m, bearing)
+    return {}
+
+
 def operator_app(watch: Watch, secret: str | None) -> web.Application:
     def route(action: Callable[[Station, Json], Json]) -> Handler:
         async def handle(request: web.Request) -> web.Response:
             try:
-                body = await request.clone(client_max_size=_MOST_BYTES).json()
+                body = await request.clone(client_max_size=MOST_ORDER_BYTES).json()
             except (ValueError, RecursionError):
                 body = None
             if not isinstance(body, dict):
@@ -62,6 +66,6 @@ def operator_app(watch: Watch, secret: str | None) -> web.Application:
         return handle
 
     app = web.Application(middlewares=[own_page_only(secret)])
-    actions = {"/acknowledge": _acknowledge, "/orders": _order, "/name": _name}
+    actions = {"/acknowledge": _acknowledge, "/orders": _order, "/name": _name, "/acquire": _acquire}
     app.add_routes([web.post(path, route(action)) for path, action in actions.items()])
     return app

@@ -3,31 +3,46 @@
 import math
 from typing import Any
 
-from literadar.host.display.status import is_plotting
+from literadar.host.display.status import is_plotting, reference_of
+from literadar.host.display.zones import zones_version
 from literadar.host.messages import seconds_between
 from literadar.host.station.core import Station
 from literadar.host.station.instruments import OwnShip
 from literadar.host.station.radars import WatchedRadar
 from literadar.host.tracking import Bearings, RadarState, Status, TrackState, Zones
 from literadar.host.tracking.geodesy import KNOT
-from literadar.host.tracking.state import CPA_ALARM
+from literadar.host.tracking.state import CPA_ALARM, Motion, urgency
 from literadar.host.tracking.timing import USUAL_PERIOD_S
 
 Json = dict[str, Any]
 
+_STILL_KN = 1.5
 
-def scene_in(station: Station, key: str) -> Json:
+
+def scene_in(station: Station, key: str, outlines: bool = True) -> Json:
+    """Without `outlines` it leaves out the zones, which the page fetches by themselves."""
     radar, own_ship = station.radar(key), station.parts.find(OwnShip)
+    state = radar and station.tracker.state_of(radar.identity)
+    heading = state.heading if state and state.heading is not None else own_ship and own_ship.heading
     if radar and is_plotting(station, radar):
-        scene = scene_of(radar, station.tracker.state_of(radar.identity), station.tracker.limits.zones)
+        scene = scene_of(radar, state, station.tracker.limits.zones if outlines else Zones())
     else:
         scene = empty_scene()
-    return scene | {"heading": own_ship and own_ship.heading}
+    if scene["zero"]["tracks"] is None:
+        scene["zero"] = _zeros(reference_of(station, radar and radar.summary), heading)
+    return scene | {"heading": heading, "zones_version": zones_version(station, scene["position"])}
 
 
 def empty_scene() -> Json:
     lists: Json = {name: [] for name in ("plots", "tracks", "zones", "alarms")}
-    return lists | {"sweep": None, "over_ground": False, "true_courses": False}
+    return lists | {
+        "sweep": None,
+        "position": None,
+        "zero": dict.fromkeys(("true", "bow", "ground", "tracks")),
+        "over_ground": False,
+        "true_courses": False,
+        "why_relative": None,
+    }
 
 
 def scene_of(plots: WatchedRadar, radar: RadarState | None, zones: Zones) -> Json:
@@ -42,12 +57,17 @@ def scene_of(plots: WatchedRadar, radar: RadarState | None, zones: Zones) -> Jso
     turned = 0.0 if radar.bearings is radar.plot_bearings else radar.heading
     if turned is None:
         return scene
-    tracks = [track for track in radar.tracks if track.status is not Status.LOST]
-    position = None if radar.bearings is Bearings.BOW else radar.position
+    tracks = sorted((track for track in radar.tracks if track.status is not Status.LOST), key=_rank)
+    position = radar.position if radar.over_ground else None
+    is_true, zones = radar.bearings is Bearings.TRUE, zones.facing(radar.bearings, radar.heading)
     return scene | {
         "tracks": [_track(track, _unsettled_s(track, plots, period_s), turned) for track in tracks],
-        "over_ground": position is not None,
-        "true_courses": radar.bearings is Bearings.TRUE,
+        "position": position,
+        "zero": _zeros(radar.plot_bearings, radar.heading)
+        | {"true": -turned if is_true else None, "ground": -turned if position else None, "tracks": -turned},
+        "over_ground": radar.over_ground,
+        "true_courses": is_true,
+        "why_relative": radar.why_relative,
         "alarms": [
             {"number": track.number, "zone": None if alarm == CPA_ALARM else alarm}
             for track in tracks
@@ -59,6 +79,19 @@ def scene_of(plots: WatchedRadar, radar: RadarState | None, zones: Zones) -> Jso
             for outline in zone.outlines(position)
         ],
     }
+
+
+def _zeros(picture: Bearings, heading: float | None) -> Json:
+    """Where each kind of bearing begins in the picture, as far as that is known without the tracker."""
+    is_true = picture is Bearings.TRUE
+    return {"true": 0 if is_true else None, "bow": heading if is_true else 0, "ground": None, "tracks": None}
+
+
+def _rank(track: TrackState) -> tuple[float, float]:
+    """As `urgency`, but what lies still and comes no nearer follows all that moves."""
+    order, metres = urgency(track)
+    still = track.motion is not Motion.MOVING and track.relative_speed_kn < _STILL_KN
+    return (order + 0.5, track.range_m) if still and not track.alarms else (order, metres)
 
 
 def _unsettled_s(track: TrackState, plots: WatchedRadar, period_s: float) -> float:
@@ -85,6 +118,14 @@ def _track(track: TrackState, ahead_s: float, turned: float) -> Json:
         "tcpa_s": track.tcpa_s - ahead_s,
         "velocity": _vector(track.speed_kn * KNOT, track.course - turned),
         "relative_velocity": relative,
+        "motion": track.motion,
+        "has_vector": track.motion is not Motion.UNKNOWN or track.speed_kn > 0,
+        "simulated": track.simulated,
+        "alarm": bool(track.alarms),
+        "rank": _rank(track),
+        "name": track.name,
+        "mmsi": track.mmsi,
+        "sensor": track.sensor,
     }
 
 

@@ -1,20 +1,19 @@
-"""The display's web server: the page, status and targets in JSON, and the picture's rows in binary."""
+"""The display's web server: the page, and all the routes behind it."""
 
-import json
-import struct
 from pathlib import Path
 
 from aiohttp import web
 
 from literadar.host.display.access import local_names_only
+from literadar.host.display.limits import MOST_BYTES, drop_unread, limit_rates
 from literadar.host.display.metrics import metrics_route
-from literadar.host.display.operator import answer, operator_app
-from literadar.host.display.scene import scene_in
-from literadar.host.display.setup import setup_app
-from literadar.host.display.status import status_of
+from literadar.host.display.operator import operator_app
+from literadar.host.display.picture import answer, picture_routes
+from literadar.host.display.setup import LINK, setup_app
 from literadar.host.station.core import Station
-from literadar.host.station.monitor import Monitor, Sweep
+from literadar.host.station.monitor import Monitor
 from literadar.host.station.orders import Orders
+from literadar.host.station.store import Json
 from literadar.host.station.watch import Watch
 
 _STATIC = Path(__file__).with_name("static")
@@ -39,20 +38,24 @@ def make_app(
     if device and not (loopback or secret):
         raise ValueError("a device that other hosts can reach needs a secret")
     watch = targets or Watch(Station())
+    setup = setup_app(device, secret) if device else None
 
     async def page(request: web.Request) -> web.FileResponse:
         return web.FileResponse(_STATIC / "index.html")
 
-    async def status(request: web.Request) -> web.Response:
-        page = {"note": note, "device": bool(device)}
-        return await answer(watch, lambda station: status_of(station, monitor.status()) | page)
+    def more_status() -> Json:
+        return {
+            "note": note,
+            "device": bool(device),
+            "device_trouble": None if setup is None else setup[LINK].trouble,
+        }
 
     async def alarms(request: web.Request) -> web.Response:
         return web.json_response([alarm.as_json() for alarm in watch.station.alarms.standing()])
 
     async def history(request: web.Request) -> web.Response:
         return await answer(
-            watch, lambda station: [event.as_json() for event in station.alarms.history][-_HISTORY:]
+            watch, lambda station: [event.as_json() for event in list(station.alarms.history)[-_HISTORY:]]
         )
 
     async def orders(request: web.Request) -> web.Response:
@@ -62,21 +65,13 @@ def make_app(
         reasons = watch.faults()
         return web.json_response({"ok": not reasons, "reasons": reasons}, status=503 if reasons else 200)
 
-    async def scene(request: web.Request) -> web.Response:
-        return await answer(watch, lambda station: scene_in(station, request.query.get("radar", "")))
-
-    async def sweep(request: web.Request) -> web.Response:
-        found = monitor.sweep(request.query.get("source", ""), request.query.get("cursor", ""))
-        return web.Response(body=_encode(found)) if found else web.Response(status=204)
-
-    app = web.Application(middlewares=[local_names_only] if loopback else [], client_max_size=4096)
+    middlewares = [local_names_only] * loopback + [limit_rates(), drop_unread()]
+    app = web.Application(middlewares=middlewares, client_max_size=MOST_BYTES)
     app.on_response_prepare.append(_add_headers)
     app.add_routes(
         [
             web.get("/", page),
-            web.get("/api/status", status),
-            web.get("/api/sweep", sweep),
-            web.get("/api/targets", scene),
+            *picture_routes("/api", lambda request: watch, monitor, more_status),
             web.get("/api/alarms", alarms),
             web.get("/api/alarms/history", history),
             web.get("/api/orders", orders),
@@ -87,33 +82,9 @@ def make_app(
     )
     if loopback or secret:
         app.add_subapp("/api/operator", operator_app(watch, secret))
-    if device:
-        app.add_subapp("/api/device", setup_app(device, secret))
+    if setup is not None:
+        app.add_subapp("/api/device", setup)
     return app
-
-
-def _encode(sweep: Sweep) -> bytes:
-    """The length of a JSON header, the header, then a byte for each bin of each row that it lists."""
-    header = {
-        "cursor": sweep.cursor,
-        "whole": sweep.whole,
-        "bearing": sweep.bearing,
-        "bin_m": sweep.scale.bin_m,
-        "bins": sweep.scale.bins,
-        "bits": sweep.bits,
-        "full_level": _full_level(sweep),
-        "rows": sweep.rows,
-        "empty": sweep.empty,
-    }
-    text = json.dumps(header).encode()
-    return struct.pack(">I", len(text)) + text + sweep.levels.tobytes()
-
-
-def _full_level(sweep: Sweep) -> int:
-    """The cell value that the brightest level stands for."""
-    if sweep.bits <= 8:
-        return (1 << sweep.bits) - 1
-    return 255 << (min(sweep.bits, sweep.wide_bits) - 8)
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:

@@ -14,6 +14,8 @@ from literadar.host.tracking.state import Trust
 SILENT_S, SILENT_TURNS = 8.0, 3.5
 
 _LOOK_S = 0.5
+_SEAMLESS_S = 1.5  # A sender that goes on under a new name with no longer a pause is believed after as long.
+_MOST_NAMES = 8
 _GIVEN_UP_S = 86_400.0  # A radar whose silence is acknowledged is forgotten then, if another still works.
 
 
@@ -30,7 +32,9 @@ class Lookout(Part):
         unheard = station.clock.live and not station.radars and station.clock.now - self._began > SILENT_S
         station.alarms.report(Lookout, [Cause(Kind.RADAR_SILENT, "No radar has been heard.")] * unheard)
         for radar in list(station.radars.values()):
-            if self._has_gone(radar):
+            if successor := self._successor_of(radar):
+                successor.formerly = [*radar.formerly[1 - _MOST_NAMES :], radar.key]
+            if successor or self._is_given_up(radar):
                 station.forget(radar)
             else:
                 station.alarms.report((Lookout, radar), self._causes(radar))
@@ -68,17 +72,31 @@ class Lookout(Part):
                     kind, f"Radar {radar} has lost its {thing}{f': {seen}' if seen else ''}.", radar.key
                 )
 
-    def _has_gone(self, radar: WatchedRadar) -> bool:
-        """Whether it has only taken another name, or has been given up."""
+    def _successor_of(self, radar: WatchedRadar) -> WatchedRadar | None:
+        """The radar itself, if it has only taken another name."""
+        silent_s = self._station.clock.now - radar.heard_at
+        for other in self._heard_since(radar):
+            seamless = (
+                other.identity.source.sender == radar.identity.source.sender
+                and radar.video_at > -math.inf
+                and other.first_at - radar.heard_at < _SEAMLESS_S < other.video_at - other.first_at
+            )
+            if _succeeds(other, radar) and (seamless or silent_s > self._limit_s(radar)):
+                return other
+        return None
+
+    def _heard_since(self, radar: WatchedRadar) -> list[WatchedRadar]:
+        halfway = (radar.heard_at + self._station.clock.now) / 2
+        return [each for each in self._station.radars.values() if each.heard_at > halfway]
+
+    def _is_given_up(self, radar: WatchedRadar) -> bool:
         station = self._station
-        silent_s = station.clock.now - radar.heard_at
-        if silent_s <= self._limit_s(radar):
-            return False
-        others = [each for each in station.radars.values() if each.heard_at > radar.heard_at + silent_s / 2]
-        if any(_succeeds(other, radar) for other in others):
-            return True
         acknowledged = all(each.state is State.ACKNOWLEDGED for each in station.alarms.of((Lookout, radar)))
-        return bool(others) and acknowledged and silent_s > _GIVEN_UP_S
+        return (
+            station.clock.now - radar.heard_at > _GIVEN_UP_S
+            and acknowledged
+            and bool(self._heard_since(radar))
+        )
 
 
 def _silence(radar: WatchedRadar, since: float) -> str | None:

@@ -1,21 +1,28 @@
 """The operator's standing orders: limits and zones that are set on the page, beside those of the flags."""
 
-import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import shapely
 
 from literadar.host.errors import UserError
+from literadar.host.station.alarms import Cause, Kind
 from literadar.host.station.core import Station
+from literadar.host.station.dangers import Dangers
 from literadar.host.station.part import Part
+from literadar.host.station.radars import WatchedRadar
 from literadar.host.station.store import Json
-from literadar.host.tracking import Area, Ring, Zones
+from literadar.host.tracking import Area, Bearings, RadarState, Ring, Zones
+from literadar.host.tracking.alarms import raise_alarms
 from literadar.host.tracking.state import CPA_ALARM
 
 MAX_ZONES, MAX_CORNERS, MAX_NAME = 32, 200, 40
 
 _LIMITS = ("cpa_m", "tcpa_s")
+_LOOK_S = 0.5
+_SETTLING_S = 12.0  # A radar that is new may take so long to say what its bearings are, and where it is.
 
 
 @dataclass(frozen=True)
@@ -34,13 +41,16 @@ def zone_from(drawn: Json) -> DrawnZone:
     if kind not in ("guard", "exclude") or not isinstance(on, bool):
         raise ValueError(f"the zone {name!r} must be of the kind 'guard' or 'exclude', and on or not")
     if "corners" in drawn:
-        fields = {
+        fields: Json = {
             "corners": [[_number(lat, -90, 90), _number(lon, -360, 360)] for lat, lon in drawn["corners"]]
         }
         shape: Ring | Area = _area(fields["corners"], name)
     else:
         fields = {key: _number(drawn[key]) for key in ("near_m", "far_m", "start", "end") if key in drawn}
-        shape = Ring(**fields, name=name)
+        if (bearings := drawn.get("bearings")) not in (None, Bearings.TRUE, Bearings.BOW):
+            raise ValueError(f"the bearings of the zone {name!r} must be 'true' or 'bow'")
+        shape = Ring(**fields, name=name, bearings=bearings and Bearings(bearings))
+        fields = {key: getattr(shape, key) for key in ("near_m", "far_m", "start", "end", "bearings")}
     return DrawnZone(shape, kind == "guard", on, {"name": name, "kind": kind, "on": on} | fields)
 
 
@@ -83,17 +93,34 @@ class Standing:
         return {"cpa_m": self.cpa_m, "tcpa_s": self.tcpa_s, "zones": [zone.drawn for zone in self.zones]}
 
 
+def _why_idle(zone: Ring | Area, radar: RadarState) -> str | None:
+    if isinstance(zone, Area):
+        return (
+            None
+            if radar.over_ground
+            else "it lies on the ground, and the radar's place or north is not known"
+        )
+    if zone.facing(radar.bearings, radar.heading):
+        return None
+    if zone.bearings is Bearings.TRUE:
+        return "its bearings are true, and north is not known"
+    return "its bearings are from the bow, and the heading is not known"
+
+
 class Orders(Part):
     """A limit that the operator has set outlasts a restart, unless its flag has been changed meanwhile."""
 
     def __init__(self, station: Station, zones: Zones, cpa_m: float | None, tcpa_s: float) -> None:
         self._station, self._zones = station, zones
         self._given = Standing(cpa_m, tcpa_s)
-        self.serial = math.floor((station.clock.utc or 0) * 1000)  # Rises with each change, also across runs.
-        self._apply(station.store.load("orders", self._restored) or self._given)
+        self._due = station.clock.now
+        self.serial = time.time_ns() // 1_000_000  # Rises with each change, also across runs.
+        stored = station.store.load("orders", self._restored)
+        self._touched = stored is not None  # Until then, a page may offer those of an earlier run.
+        self._apply(stored or self._given)
 
     def as_json(self) -> Json:
-        return self.standing.as_json() | {"serial": self.serial}
+        return self.standing.as_json() | {"serial": self.serial, "touched": self._touched}
 
     def change(self, changes: Json) -> Json:
         """Take any of the keys of `as_json`, all or nothing. With `serial`, only if nobody came between."""
@@ -105,9 +132,51 @@ class Orders(Part):
             raise UserError(f"A zone lacks {error}.") from None
         except (ValueError, TypeError, AttributeError) as error:
             raise UserError(f"That cannot be set: {error}.") from None
+        self._touched = True
+        self._judge_afresh()
+        self._report_idle_zones()
         given = {key: getattr(self._given, key) for key in _LIMITS}
         self._station.store.save("orders", self.standing.as_json() | {"given": given})
         return self.as_json()
+
+    def tick(self) -> None:
+        if self._station.clock.now >= self._due:
+            self._due = self._station.clock.now + _LOOK_S
+            self._report_idle_zones()
+
+    def _tracked(self) -> Iterator[tuple[WatchedRadar, RadarState]]:
+        for radar in self._station.radars.values():
+            if state := self._station.tracker.state_of(radar.identity):
+                yield radar, state
+
+    def _judge_afresh(self) -> None:
+        """The operator is answered at once, and not only as the beam comes round to each target."""
+        limits, dangers = self._station.tracker.limits, self._station.parts.find(Dangers)
+        for _, radar in self._tracked():
+            before = {track.number: replace(track) for track in radar.tracks}
+            for track in radar.tracks:
+                track.alarms = ()
+            zones = limits.zones.facing(radar.bearings, radar.heading)
+            raise_alarms(radar.tracks, before, replace(limits, zones=zones))
+            if dangers:
+                dangers.on_states(radar.tracks)
+
+    def _report_idle_zones(self) -> None:
+        """A guard zone that only seems to watch would be worse than none."""
+        zones = [zone.shape for zone in self.standing.zones if zone.on and zone.guard]
+        causes = [
+            Cause(
+                Kind.ZONE,
+                f"The zone {zone.name} is not watched on radar {radar}: {why}.",
+                radar.key,
+                detail=zone.name,
+            )
+            for radar, state in (self._tracked() if zones else ())
+            if self._station.clock.now - radar.first_at > _SETTLING_S
+            for zone in zones
+            if (why := _why_idle(zone, state))
+        ]
+        self._station.alarms.report(Orders, causes)
 
     def _restored(self, stored: Json) -> Standing:
         outdated = {key for key in _LIMITS if stored["given"][key] != getattr(self._given, key)}

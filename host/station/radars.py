@@ -27,6 +27,7 @@ class WatchedRadar:
     def __init__(self, identity: Identity, now: float) -> None:
         self.identity = identity
         self.from_video = False  # Whether it is tracked from its video, and so not from its own plots.
+        self.formerly: list[str] = []  # The keys that it had before it was renumbered.
         self.summary: str | None = None
         self.first_at = self.heard_at = now
         self.summary_at = self.video_at = self.plot_at = self.marker_at = -math.inf

@@ -220,7 +220,7 @@ class TrackedRadar:
         return ended
 
     def _barred(self, times: Floats, places: Floats) -> NDArray[np.bool_]:
-        if not (zones := self._limits.zones.exclude):
+        if not (zones := self._reporter.zones().exclude):
             return np.zeros(len(times), bool)
         own, _, north = self._frame.own(times)
         range_m, bearing = to_polar(places - own)

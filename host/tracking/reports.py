@@ -1,5 +1,7 @@
 """From the rows of a table to the states of its tracks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from literadar.host.analysis.sources import Source
@@ -10,6 +12,7 @@ from literadar.host.tracking.geodesy import KNOT, to_polar
 from literadar.host.tracking.motion import Rows
 from literadar.host.tracking.state import Motion, Status, TrackState
 from literadar.host.tracking.timing import Clock
+from literadar.host.tracking.zones import Zones
 
 _STATUSES = np.array([Status.TENTATIVE, Status.CONFIRMED, Status.LOST], object)
 _MOTIONS = np.array([Motion.UNKNOWN, Motion.MOVING, Motion.FIXED], object)
@@ -25,12 +28,21 @@ class Reporter:
         if not len(rows):
             return []
         states = self._states(rows.take(np.argsort(rows["visited"], kind="stable")))
-        raise_alarms(states, self.tracks, self._limits)
+        raise_alarms(states, self.tracks, replace(self._limits, zones=self.zones()))
         for state in states:
             self.tracks[state.number] = state
             if state.status is Status.LOST:
                 del self.tracks[state.number]
         return states
+
+    def zones(self) -> Zones:
+        """With their sectors in the tracks' bearings."""
+        frame, zones = self._frame, self._limits.zones
+        if not (zones.guard or zones.exclude):
+            return zones
+        known = frame.has_heading(self._clock.now)
+        heading = float(frame.compass.headings(np.array([self._clock.now]))[0]) if known else None
+        return zones.facing(frame.bearings, heading)
 
     def _states(self, rows: Rows) -> list[TrackState]:
         frame, time = self._frame, rows["visited"]

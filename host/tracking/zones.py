@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from literadar.host.files.geojson import Feature, read_features
 from literadar.host.tracking import geodesy
 from literadar.host.tracking.geodesy import Floats, Position
 from literadar.host.tracking.outlines import boxes, drawable, spans
+from literadar.host.tracking.state import Bearings
 
 REACH_M = 100_000.0  # A radar's surroundings, unless its range is given.
 
@@ -34,6 +35,7 @@ class Ring:
     start: float = 0.0
     end: float = 360.0
     name: str = "guard"
+    bearings: Bearings | None = None  # What its own are from. By default, whatever the tracks' are.
 
     def __post_init__(self) -> None:
         if not 0 <= self.near_m < self.far_m < math.inf:
@@ -48,6 +50,16 @@ class Ring:
     @property
     def _width(self) -> float:
         return (self.end - self.start) % 360 or 360
+
+    def facing(self, bearings: Bearings, heading: float | None) -> "Ring | None":
+        """The same sector in other `bearings`. None if that needs a heading or a north that is not known."""
+        to_true = bearings is Bearings.TRUE
+        if self.bearings is None or self._width == 360 or (self.bearings is Bearings.TRUE) == to_true:
+            return self
+        if heading is None or bearings is Bearings.UNKNOWN:
+            return None
+        turn = heading if to_true else -heading
+        return replace(self, start=(self.start + turn) % 360, end=(self.end + turn) % 360, bearings=bearings)
 
     def holds(
         self, range_m: Floats, bearing: Floats, positions: Floats | None, margin_m: float = 0.0
@@ -136,6 +148,15 @@ class Zones:
 
     def __add__(self, other: "Zones") -> "Zones":
         return Zones(self.exclude + other.exclude, self.guard + other.guard, self.notes + other.notes)
+
+    def facing(self, bearings: Bearings, heading: float | None) -> "Zones":
+        """For tracks that have those `bearings`. A sector that cannot be placed among them is left out."""
+
+        def faced(zones: tuple[Ring | Area, ...]) -> tuple[Ring | Area, ...]:
+            turned = (zone.facing(bearings, heading) if isinstance(zone, Ring) else zone for zone in zones)
+            return tuple(filter(None, turned))
+
+        return Zones(faced(self.exclude), faced(self.guard), self.notes)
 
     @property
     def need_position(self) -> bool:

@@ -24,8 +24,7 @@ export class Field {
     control.addEventListener("blur", () => document.activeElement === control || this.#enter());
     /** @type {HTMLElement} */ (control).addEventListener("keydown", ({ key }) => {
       if (key === "Enter") this.#enter();
-      if (key === "Escape") this.#typing = false;
-      this.show(this.#held);
+      if (key === "Escape") this.drop();
     });
   }
 
@@ -39,6 +38,12 @@ export class Field {
       this.#sending--;
       this.show(this.#held);
     }
+  }
+
+  /** Forget what is being typed. */
+  drop() {
+    this.#typing = false;
+    this.show(this.#held);
   }
 
   /** Take the value that really holds. @param {string} text */

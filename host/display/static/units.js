@@ -40,6 +40,12 @@ export function parseRange(text, unit) {
   return metres > 0 ? { metres } : { fault: "Write the range as 1.25, 1.25 NM, 2.3 km or 850 m." };
 }
 
+/** Seconds since 1970, in UTC. Today's date is left out unless it is asked for. */
+export function formatTime(utc, dated = false) {
+  const [date, time] = new Date(utc * 1000).toISOString().split(/[T.]/);
+  return `${dated || !new Date().toISOString().startsWith(date) ? `${date} ` : ""}${time} UTC`;
+}
+
 /** Metres east and north of the radar, or to starboard and ahead. */
 export const toPlane = ({ bearing, rangeM }) => [rangeM * Math.sin(bearing * RADIANS), rangeM * Math.cos(bearing * RADIANS)];
 

@@ -116,4 +116,14 @@ def is_drawn_at(page, colour, point, slack=2.5, canvas="overlay"):
 def targets(page):
     """The rows of the list: number, bearing, range, course, speed, CPA and TCPA."""
     rows = page.get_by_role("table", name="Targets").locator("tbody tr").all_inner_texts()
-    return [[float(cell.replace("−", "-").replace("–", "nan")) for cell in row.split()] for row in rows]
+    return [[_figure(cell) for cell in row.split()[:7]] for row in rows]
+
+
+def _figure(text):
+    return math.nan if text in ("–", "fixed", "AIS") else float(text.replace("−", "-"))
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True)
+    field.fill(str(value))
+    field.press("Enter")

@@ -12,6 +12,7 @@ from tests.host import build
 from tests.host.display import ships
 from tests.host.display.browser import (
     drawn,
+    enter,
     find_echo,
     is_drawn_at,
     opened,
@@ -46,7 +47,7 @@ def test_a_ship_under_way_through_the_simulated_soc(browser, tmp_path):
     with started("demo", "--tracks", "--view", *flags) as demo, opened(browser, address_of(demo)) as page:
         page.get_by_label("Vector length").select_option("1 min")
         for label, value in [("from bearing", 305), ("to bearing", 340), ("to range", 0.7)]:
-            page.get_by_label(f"Zone {label}").fill(str(value))
+            enter(page, f"Zone {label}", value)
         expect(page.locator("#state")).to_have_text("Ended", timeout=5 * PATIENCE_S * 1000)
         seconds, *place = ship.seen(turns - 1)
         until(page, lambda: targets(page) and targets(page)[0][2] * NM < place[1] + 20)
@@ -61,12 +62,12 @@ def test_a_ship_under_way_through_the_simulated_soc(browser, tmp_path):
             return is_drawn_at(page, "danger", point_at(page, np.degrees(np.angle(ahead)), abs(ahead)), 6)
 
         expect(page.get_by_role("alert")).to_have_text(f"Target {number:.0f} is in the guard zone")
-        page.get_by_label("Zone to bearing").fill("320")
+        enter(page, "Zone to bearing", "320")
         until(page, lambda: vector_reaches(60))
         assert vector_reaches(30) and not vector_reaches(68)
         # Where it came from, the zone is empty now.
         for label, value in [("from bearing", 290), ("to bearing", 305), ("to range", 0.9)]:
-            page.get_by_label(f"Zone {label}").fill(str(value))
+            enter(page, f"Zone {label}", value)
         expect(page.locator("#banner")).to_be_hidden()
 
         for mark in ("EBL", "VRM"):
@@ -99,12 +100,12 @@ def test_plots_alone_give_a_list_by_cpa_and_alarms(browser, tmp_path):
         expect(page.locator("#banner")).to_be_hidden()
 
         numbers = [int(row[0]) for row in targets(page)]
-        page.get_by_label("CPA limit", exact=True).fill("0.3")
-        page.get_by_label("TCPA limit").fill("12")
+        enter(page, "CPA limit", "0.3")
+        enter(page, "TCPA limit", "12")
         expect(page.get_by_role("alert")).to_have_text(f"Target {numbers[0]} is within the CPA limit")
         page.get_by_role("button", name="Silence").click()
         expect(page.get_by_role("button", name="Silence")).to_be_hidden()
-        page.get_by_label("CPA limit", exact=True).fill("5")
+        enter(page, "CPA limit", "5")
         expect(page.get_by_role("alert")).to_have_text("Targets 1, 2 and 3 are within the CPA limit")
         expect(page.get_by_role("button", name="Silence")).to_be_visible()
         page.get_by_label("CPA alarm").uncheck()
@@ -117,33 +118,29 @@ def test_plots_alone_give_a_list_by_cpa_and_alarms(browser, tmp_path):
         expect(page.get_by_role("alert")).to_have_text(f"Target {numbers[1]} is in the guard zone")
         page.reload()
         expect(page.get_by_role("alert")).to_have_text(f"Target {numbers[1]} is in the guard zone")
-        page.get_by_label("Zone to bearing").fill("20")
+        enter(page, "Zone to bearing", "20")
         expect(page.locator("#banner")).to_be_hidden()
 
 
-def test_trails_night_and_a_guard_zone_on_video_alone(browser):
+def test_trails_and_night_on_video_alone(browser):
     ship = Ship(100, 600, 200, 100)
     with (
         started("view", "-", *SERVE, stdin=subprocess.PIPE) as process,
         opened(browser, address_of(process)) as page,
     ):
-        page.get_by_label("Trails").select_option("30 s")
-        for label, value in [("from bearing", 125), ("to bearing", 170), ("to range", 0.45)]:
-            page.get_by_label(f"Zone {label}").fill(str(value))
+        page.get_by_label("Trails", exact=True).select_option("30 s")
         turns = [build.turn(ships.video([ship], turn), 180 * turn) for turn in (0, 3)]
         capture = build.capture(turns[0] + turns[1], period_us=int(TURN_S * 1e6 / 180))
         first = len(build.capture(turns[0]))
         page.evaluate("document.getElementById('picture').style.filter = 'none'")  # An old picture is grey.
 
         for part, turn in ((capture[:first], 0), (capture[first:], 3)):
-            assert "guard" not in page.locator("#banner").inner_text()
             process.stdin.buffer.write(part)
             process.stdin.flush()
             place = ship.seen(turn)[1:]
             until(page, lambda at=place: find_echo(page) == pytest.approx(point_at(page, *at), abs=10))
-        expect(page.get_by_role("alert")).to_contain_text("An echo is in the guard zone")
         assert is_drawn_at(page, "trail", point_at(page, *ship.seen(0)[1:]), 8, "picture")
-        page.get_by_label("Trails").select_option("Off")
+        page.get_by_label("Trails", exact=True).select_option("Off")
         until(page, lambda: not len(drawn(page, "trail", "picture")))
 
         day = pixels(page, "body").mean()

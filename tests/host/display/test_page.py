@@ -140,11 +140,12 @@ def test_a_live_stream_from_nothing_to_offline(browser):
         listening("view", *SERVE) as (process, address),
         opened(browser, address_of(process)) as page,
         socket.socket(type=socket.SOCK_DGRAM) as sender,
+        socket.socket(type=socket.SOCK_DGRAM) as other,
     ):
 
-        def send(*payloads):
+        def send(*payloads, by=sender):
             for payload in payloads:
-                sender.sendto(payload, address)
+                by.sendto(payload, address)
 
         expect(page.locator("#waiting")).to_contain_text(f"Listening on UDP 127.0.0.1:{address[1]}")
         send(*build.turn(scene(40), source=(0, 1)))
@@ -152,7 +153,12 @@ def test_a_live_stream_from_nothing_to_offline(browser):
         expect(page.locator("#banner")).to_contain_text("this picture is old")
 
         # A second radar is offered, but does not take the silent one's place.
-        send(build.summary(markup.encode(), (0, 2)), *build.turn(scene(300), source=(0, 2)), b"\xf0junk")
+        send(
+            build.summary(markup.encode(), (0, 2)),
+            *build.turn(scene(300), source=(0, 2)),
+            b"\xf0junk",
+            by=other,
+        )
         expect(page.locator("#source option")).to_have_count(2)
         expect(page.locator("#troubles")).to_contain_text("Damaged: 1")
         expect(page.locator("#source option:checked")).to_contain_text("0/1")

@@ -1,50 +1,90 @@
-// The banner, which only an alarm raises, and the beep of an alarm about a target.
+// @ts-check
+// The banner, which only an alarm raises. Each sounds until it is acknowledged, or silenced in this browser.
 
+import { MAIN_ZONE } from "../orders.js";
 import { element, on, setText } from "../page.js";
+import { Sound } from "./sound.js";
 
-const BEEP = { hertz: 880, seconds: 0.2, everyMs: 2000, loudness: 0.15 };
+/**
+ * @import { Orders } from "../orders.js"
+ * @import { Alarm } from "../types.js"
+ */
+
 const MOST_NAMED = 5;
+const MOST_SENTENCES = 3;
 
-/** One sentence for all the targets that are in the same danger. A number of null is an untracked echo. */
-function sentence(what, numbers) {
-  if (numbers.length === 1) return `${numbers[0] === null ? "An echo" : `Target ${numbers[0]}`} is ${what}`;
-  const named = numbers.length > MOST_NAMED ? [...numbers.slice(0, MOST_NAMED - 1), `${numbers.length - MOST_NAMED + 1} more`] : numbers;
-  return `Targets ${named.slice(0, -1).join(", ")} and ${named.at(-1)} are ${what}`;
+/** What all the targets that are in the same danger have in common, or null. @param {Alarm} alarm @param {string} [shown] */
+function dangerOf({ kind, detail, radar }, shown) {
+  const where = radar === shown ? "" : ` on radar ${radar}`;
+  if (kind === "cpa") return `within the CPA limit${where}`;
+  return kind === "guard" ? `in the guard zone${detail === MAIN_ZONE ? "" : ` ${detail}`}${where}` : null;
+}
+
+/** @param {string} danger @param {number[]} numbers */
+function sentence(danger, numbers) {
+  if (numbers.length === 1) return `Target ${numbers[0]} is ${danger}`;
+  const more = numbers.length - MOST_NAMED + 1;
+  const named = more > 1 ? [...numbers.slice(0, MOST_NAMED - 1), `${more} more`] : numbers;
+  return `Targets ${named.slice(0, -1).join(", ")} and ${named.at(-1)} are ${danger}`;
+}
+
+/** @param {Alarm[]} alarms @param {string} [shown] The radar on the screen. */
+function textOf(alarms, shown) {
+  const sentences = new Set(
+    alarms.map((alarm) => {
+      const danger = typeof alarm.target === "number" && dangerOf(alarm, shown);
+      if (!danger) return alarm.text.replace(/\.$/, "");
+      const numbers = alarms.flatMap((other) => (dangerOf(other, shown) === danger ? (other.target ?? []) : []));
+      return sentence(
+        danger,
+        numbers.sort((a, b) => a - b),
+      );
+    }),
+  );
+  const more = sentences.size - MOST_SENTENCES;
+  return [...[...sentences].slice(0, MOST_SENTENCES), ...(more > 0 ? [`and ${more} more`] : [])].join(" · ");
 }
 
 export class Banner {
-  #standing = [];
+  /** @type {Alarm[]} */
+  #raised = [];
+  /** @type {Set<string>} */
   #silenced = new Set();
-  #audio;
+  #sound = new Sound();
 
-  constructor() {
-    // A browser plays no sound before the page has been touched.
-    addEventListener("click", () => (this.#audio ??= new AudioContext()));
-    on("silence", "click", () => {
-      this.#silenced = new Set(this.#standing);
-      element("silence").hidden = true;
+  /** @param {Orders} orders */
+  constructor(orders) {
+    on("silence", "click", () => this.#silence());
+    on("acknowledge", "click", () => {
+      this.#silence();
+      orders.give("acknowledge", { ids: this.#raised.map(({ id }) => id).filter(Number.isInteger) }, "banner-reply");
     });
-    setInterval(() => element("silence").hidden || this.#beep(), BEEP.everyMs);
   }
 
-  /** `faults` are the radar's, and `dangers` are about targets. A danger that is new sounds again. */
-  show(faults, dangers) {
-    this.#standing = dangers.map(({ number, what }) => `${number} ${what}`);
-    this.#silenced = new Set(this.#standing.filter((danger) => this.#silenced.has(danger)));
-    const numbersOf = (kind) => [...new Set(dangers.filter(({ what }) => what === kind).map(({ number }) => number))].sort((a, b) => a - b);
-    const kinds = [...new Set(dangers.map(({ what }) => what))];
-    const text = [...faults, ...kinds.map((kind) => sentence(kind, numbersOf(kind)))].join(" · ");
-    setText("banner", text);
-    element("banner").hidden = text === "";
-    element("silence").hidden = this.#standing.every((danger) => this.#silenced.has(danger));
+  #silence() {
+    this.#silenced = new Set(this.#raised.map(keyOf));
+    this.#ring();
   }
 
-  #beep() {
-    const audio = this.#audio;
-    if (!audio) return;
-    const tone = new OscillatorNode(audio, { frequency: BEEP.hertz });
-    tone.connect(new GainNode(audio, { gain: BEEP.loudness })).connect(audio.destination);
-    tone.start();
-    tone.stop(audio.currentTime + BEEP.seconds);
+  #ring() {
+    const ringing = this.#raised.some((alarm) => !this.#silenced.has(keyOf(alarm)));
+    element("silence").hidden = !ringing;
+    this.#sound.ring(ringing);
+  }
+
+  /** @param {Alarm[]} alarms The oldest first. @param {string} [shown] The radar on the screen. */
+  show(alarms, shown) {
+    this.#raised = alarms.filter(({ state }) => state === "raised");
+    this.#silenced = new Set(this.#raised.map(keyOf).filter((key) => this.#silenced.has(key)));
+    const acknowledged = alarms.filter(({ state }) => state !== "raised");
+    setText("banner", textOf([...this.#raised.toReversed(), ...acknowledged], shown));
+    element("banner").hidden = alarms.length === 0;
+    element("banner").classList.toggle("acknowledged", this.#raised.length === 0);
+    element("acknowledge").hidden = !this.#raised.some(({ id }) => Number.isInteger(id));
+    if (element("acknowledge").hidden) setText("banner-reply", "");
+    this.#ring();
   }
 }
+
+/** A station that starts again counts its alarms afresh. @param {Alarm} alarm */
+const keyOf = ({ id, time }) => `${id} ${time}`;

@@ -1,119 +1,127 @@
-// The guard zone that the operator draws: a sector between two ranges. It belongs to this browser alone.
+// @ts-check
+// The controls of the main guard zone, which is a sector between two ranges.
 
-import { element, isPressed, keep, on, recall, setPressed, setText } from "../page.js";
-import { bearingFigure, rangeFigure, wrap } from "../units.js";
+import { Field } from "../field.js";
+import { MAIN_ZONE } from "../orders.js";
+import { element, input, on, setText } from "../page.js";
+import { bearingFigure, degreesSign, rangeFigure, wrap } from "../units.js";
 
-const FIELDS = ["guard-from", "guard-to", "guard-inner", "guard-outer"];
+/**
+ * @import { Feed } from "../feed.js"
+ * @import { Orders } from "../orders.js"
+ * @import { Sketch } from "../scope/sketch.js"
+ * @import { Viewport } from "../scope/viewport.js"
+ * @import { Sector } from "../types.js"
+ */
+
+const FIELDS = { start: "guard-from", end: "guard-to", near_m: "guard-inner", far_m: "guard-outer" };
 
 export class Guard {
+  #orders;
   #viewport;
-  #changed;
-  #sector = recall("guard-sector", null); // { from, span, innerM, outerM }, clockwise.
-  #sketch = null; // While it is being drawn: { start, end, swept }.
+  #sketch;
+  #feed;
+  #fields;
+  /** @type {Partial<Sector>} What has been entered, while it does not make a zone yet. */
+  #draft = {};
 
-  constructor(viewport, changed) {
+  /** @param {Orders} orders @param {Viewport} viewport @param {Sketch} sketch @param {Feed} feed */
+  constructor(orders, viewport, sketch, feed) {
+    this.#orders = orders;
     this.#viewport = viewport;
-    this.#changed = changed;
-    element("guard").checked = recall("guard", false) && this.#sector !== null;
-    on("guard", "change", () => this.#set(this.#sector, element("guard").checked, element("guard").checked && !this.#sector));
-    on("guard-draw", "click", () => this.#set(this.#sector, element("guard").checked, !this.drawing));
-    addEventListener("keydown", ({ key }) => key === "Escape" && this.#set(this.#sector, element("guard").checked));
-    for (const id of FIELDS) on(id, "input", () => this.#read());
+    this.#sketch = sketch;
+    this.#feed = feed;
+    this.#fields = Object.entries(FIELDS).map(([key, id]) => ({
+      key: /** @type {keyof typeof FIELDS} */ (key),
+      field: new Field(input(id), (text) => this.#enter(key, text)),
+    }));
+    on("guard", "change", () => {
+      const sector = this.#zone;
+      if (sector) this.#give(sector, input("guard").checked);
+      else if (input("guard").checked) this.#draw();
+      else sketch.cancel();
+    });
+    on("guard-draw", "click", () => (sketch.button === "guard-draw" ? sketch.cancel() : this.#draw()));
+    orders.listen(() => this.fillIn());
   }
 
-  get drawing() {
-    return isPressed("guard-draw");
+  get #zone() {
+    const zone = this.#orders.standing.zones.find(({ name }) => name === MAIN_ZONE);
+    return zone && "far_m" in zone ? zone : undefined;
   }
 
-  /** The sector that is being watched, or null. */
-  get sector() {
-    return element("guard").checked ? this.#sector : null;
+  /** What the fields hold. */
+  get #limits() {
+    const zone = this.#zone;
+    const isRing = zone?.start === 0 && zone.end === 360;
+    return { ...zone, ...(isRing && { start: undefined, end: undefined }), ...this.#draft };
   }
 
-  holds({ bearing, rangeM }) {
-    const sector = this.sector;
-    return sector !== null && wrap(bearing - sector.from) <= sector.span && rangeM >= sector.innerM && rangeM <= sector.outerM;
+  /** A zone keeps the kind of bearing that it was made with. */
+  get #bearings() {
+    return this.#zone?.bearings ?? bearingsOf(this.#feed);
   }
 
-  /** A click gives the first corner, and the next one the opposite corner. */
-  click(place) {
-    if (!this.#sketch) return this.begin(place);
-    this.stretch(place);
-    this.finish();
-  }
-
-  begin(place) {
-    this.#sketch ??= { start: place, end: place, swept: 0 };
-  }
-
-  /** Follow the pointer, whichever way round it goes. */
-  stretch(place) {
-    const sketch = this.#sketch;
-    if (!sketch) return;
-    sketch.swept += wrap(place.bearing - sketch.end.bearing + 180) - 180;
-    sketch.end = place;
-  }
-
-  finish() {
-    const sector = this.#sketched();
-    if (!sector?.span || sector.innerM === sector.outerM) return;
-    this.#set(sector, true);
+  async #draw() {
+    const sector = await this.#sketch.sector("guard-draw");
+    if (sector) this.#draft = {};
+    if (sector) await this.#give({ ...sector, bearings: bearingsOf(this.#feed) }, true);
     this.fillIn();
   }
 
-  #sketched() {
-    if (!this.#sketch) return null;
-    const { start, end, swept } = this.#sketch;
-    const [innerM, outerM] = [start.rangeM, end.rangeM].sort((a, b) => a - b);
-    return { from: (swept < 0 ? end : start).bearing, span: Math.min(360, Math.abs(swept)), innerM, outerM };
+  /** @param {Sector} sector @param {boolean} on */
+  async #give(sector, on) {
+    await this.#orders.setZone(MAIN_ZONE, { ...sector, name: MAIN_ZONE, kind: "guard", on }, "guard-reply");
   }
 
-  /** Without bearings, or with the same one twice, the zone is a whole ring. */
-  #read() {
-    const [from, to, inner, outer] = FIELDS.map((id) => element(id).valueAsNumber);
-    const [innerM, outerM] = [inner || 0, outer].map((range) => Math.max(0, range) * this.#viewport.unit.metres);
-    const sector = { from: wrap(from || 0), span: wrap(to - from) || 360, innerM, outerM };
-    this.#set(outerM > innerM ? sector : null, true);
-  }
-
-  #set(sector, on, drawing = false) {
-    [this.#sector, this.#sketch, element("guard").checked] = [sector, null, on];
-    setPressed("guard-draw", drawing);
-    keep("guard-sector", sector);
-    keep("guard", on);
-    this.#changed();
+  /** Without bearings, or with the same one twice, the zone is a whole ring. @param {string} key @param {string} text */
+  async #enter(key, text) {
+    const typed = key.endsWith("_m") ? Math.max(0, Number(text)) * this.#viewport.unit.metres : wrap(Number(text));
+    this.#draft = { ...this.#draft, [key]: text === "" ? undefined : typed };
+    const draft = this.#draft;
+    this.fillIn();
+    const { start, end, near_m = 0, far_m = 0 } = this.#limits;
+    if (far_m <= near_m) {
+      const until = this.#zone?.on ? "The zone is as it was until" : "Nothing is watched until";
+      return setText("guard-reply", `${until} its outer range lies beyond its inner one.`, true);
+    }
+    const whole = start === undefined || end === undefined || wrap(end - start) === 0;
+    await this.#give(
+      { near_m, far_m, start: whole ? 0 : start, end: whole ? 360 : end, bearings: this.#bearings },
+      true,
+    );
+    // The first of two bearings waits for the second.
+    if (draft === this.#draft) this.#draft = (start === undefined) === (end === undefined) ? {} : { start, end };
+    this.fillIn();
   }
 
   fillIn() {
-    if (!this.#sector) return;
-    const { from, span, innerM, outerM } = this.#sector;
-    const ranges = [innerM, outerM].map((metres) => rangeFigure(metres, this.#viewport.unit));
-    [bearingFigure(from), bearingFigure(from + span), ...ranges].forEach((text, index) => (element(FIELDS[index]).value = text));
+    const zone = this.#zone;
+    input("guard").checked = zone ? zone.on === true : this.#sketch.button === "guard-draw";
+    for (const { key, field } of this.#fields) {
+      const value = this.#limits[key];
+      const figure = key.endsWith("_m") ? rangeFigure(value ?? 0, this.#viewport.unit) : bearingFigure(value ?? 0);
+      field.show(value === undefined ? "" : figure);
+    }
   }
 
   /** Say what the zone is doing, for a zone that only seems to watch would be worse than none. */
-  explain(byTracks) {
-    const unset = element("guard").checked && !this.#sector;
-    const beyond = !byTracks && this.sector?.innerM >= this.#viewport.reachM;
-    const [text, bad] =
-      this.drawing ? ["Drag across the picture, or click two opposite corners."]
-      : unset ? ["Not watching: draw the zone, or give it an outer range beyond its inner one.", true]
-      : beyond ? ["Not watching: the zone lies beyond the video.", true]
-      : !this.sector ? [""]
-      : [byTracks ? "Watching for tracked targets." : "No plots come, so it is watching for any echo."];
-    setText("guard-state", text, bad);
-  }
-
-  draw(pen, entered) {
-    const sector = this.#sketched() ?? this.sector;
-    if (!sector) return;
-    const { from, span, innerM, outerM } = sector;
-    pen.outline(entered ? "danger" : "guard", () => {
-      pen.arc(outerM, from, from + span);
-      if (span === 360) pen.line(pen.viewport.toScreen({ bearing: from, rangeM: innerM }));
-      pen.arc(innerM, from + span, from);
-      pen.context.closePath();
-    }, { width: 1.5, fill: 0.13 });
-    if (this.#sketch) pen.outline("guard", () => pen.circle(pen.viewport.toScreen(this.#sketch.start), 3), { fill: 1 });
+  explain() {
+    for (const sign of element("guard-limits").querySelectorAll(".sign")) {
+      setText(sign, degreesSign(this.#bearings === "true"));
+    }
+    const { watch, source, hasVideo } = this.#feed;
+    const zone = this.#zone;
+    const fault = watch?.alarms.find(({ kind, detail }) => kind === "zone" && detail === MAIN_ZONE);
+    const beyond = hasVideo && source?.from_video && (zone?.near_m ?? 0) >= this.#viewport.reachM;
+    if (!zone?.on) setText("guard-state", "");
+    else if (!watch) setText("guard-state", "The station does not answer.", true);
+    else if (fault) setText("guard-state", fault.text, true);
+    else if (!source?.plotting) setText("guard-state", "Not watching: nothing is tracked on this radar.", true);
+    else if (beyond) setText("guard-state", "Not watching: the zone lies beyond the video.", true);
+    else setText("guard-state", "The station is watching it for tracked targets.");
   }
 }
+
+/** What a sector that is drawn on this picture is measured from. @param {Feed} feed @returns {"true" | "bow"} */
+export const bearingsOf = ({ source }) => (source?.reference === "true" ? "true" : "bow");

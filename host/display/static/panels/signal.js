@@ -11,22 +11,17 @@ const sending = (source) => sendsVideo(source) || source.plotting;
 
 export const hasSent = (source) => source?.videos > 0 || source?.reports > 0;
 
-/**
- * Stay with the source whose key is given. Another radar's picture must not take its place unasked, so it
- * gives way only to the same radar sending from a new port.
- */
-export function chooseSource(sources, key) {
-  const shown = sources.find((source) => source.key === key);
-  if (shown && sendsVideo(shown)) return shown;
-  const radar = shown?.radar ?? key;
-  const same = sources.filter((source) => source.radar === radar);
-  return same.find(sendsVideo) ?? shown ?? same[0] ?? sources.find(sending) ?? sources.find(hasSent) ?? sources[0];
+/** Stay with the radar that is wanted, also if it is silent or has been renumbered. No other takes its place unasked. */
+export function chooseSource(sources, wanted) {
+  if (wanted === null) return sources.find(sending) ?? sources.find(hasSent) ?? sources[0];
+  return sources.find(({ radar }) => radar === wanted) ?? sources.find(({ formerly }) => formerly.includes(wanted));
 }
 
 /** The word in the top bar, with an `alarm` or a mere `notice`, and whether the picture is `stale`. */
-export function stateOf(status, source) {
+export function stateOf(status, source, wanted) {
   const old = (state, why) => ({ state, alarm: `${why}: this picture is old`, stale: true });
-  if (!status) return old("Offline", "No answer from literadar view");
+  if (!status) return old("Offline", "No answer from the station");
+  if (!source && wanted && status.sources.length) return { state: "Waiting", alarm: `The chosen radar, ${wanted}, is not heard. Choose another under Source` };
   if (status.ended) return status.live ? old("Ended", status.ended) : { state: "Ended", notice: status.ended };
   if (!hasSent(source)) return { state: "Waiting" };
   if (!sending(source)) {
@@ -48,7 +43,7 @@ export function showSignal(status, source) {
   setText("note", status.note);
   showTroubles(status, source);
 
-  element("waiting").hidden = hasSent(source);
+  element("waiting").hidden = status.sources.some(hasSent);
   element("waiting-live").hidden = !status.live;
   element("waiting-file").hidden = status.live;
   for (const name of document.querySelectorAll(".input")) setText(name, status.input);
@@ -56,11 +51,11 @@ export function showSignal(status, source) {
 
 function showSources(sources, shown) {
   const select = element("source");
-  const choices = sources.length ? sources : [{ name: "None yet", key: "none" }];
-  if (choices.map(({ key }) => key).join() !== [...select.options].map(({ value }) => value).join()) {
-    select.replaceChildren(...choices.map(({ name, key }) => new Option(name, key)));
+  const choices = shown ? sources : [{ name: sources.length ? "Choose a radar" : "None yet", radar: "" }, ...sources];
+  if (choices.map(({ radar }) => radar).join() !== [...select.options].map(({ value }) => value).join()) {
+    select.replaceChildren(...choices.map(({ name, radar }) => new Option(name, radar)));
   }
-  if (shown && select.value !== shown.key) select.value = shown.key;
+  if (shown && select.value !== shown.radar) select.value = shown.radar;
   select.disabled = sources.length === 0;
 }
 

@@ -16,7 +16,7 @@ export class Pen {
   }
 
   /** Stroke the path that `trace` makes, and tint its inside by the share `fill`. */
-  stroke(name, trace, { width = 1, dash = [], fill = 0 } = {}) {
+  stroke(name, trace, { width = 1, dash = /** @type {number[]} */ ([]), fill = 0 } = {}) {
     const context = this.context;
     context.beginPath();
     trace();

@@ -94,10 +94,11 @@ export class Picture {
     changed.fill(1);
   }
 
-  /** Draw with the bearing `up` at the top. `falling` says that the antenna turns anticlockwise. */
-  draw(up, trailS, falling) {
-    const { changed, bearing, echoLevel, seconds } = this.#polar;
-    const turn = rowOf(up + 180 / ROWS);
+  /** `falling` says that the antenna turns anticlockwise. */
+  draw(viewport, trailS, falling) {
+    const { changed, bearing, echoLevel, seconds, wakes } = this.#polar;
+    const wakeAt = trailS && wakes?.reader(viewport, this.#image.width);
+    const turn = rowOf(viewport.up + 180 / ROWS);
     if (turn !== this.#turn) changed.fill(1);
     this.#turn = turn;
 
@@ -109,8 +110,9 @@ export class Picture {
     for (let i = 0; i < count; i++) {
       const first = (firstRow[i] + turn) & mask;
       if (changed[first] | changed[(lastRow[i] + turn) & mask]) this.#gather(i);
-      if (echoAt[i] > oldest && peak[i] < echoLevel) {
-        screen[pixel[i]] = trailColours[(((seconds - echoAt[i]) / trailS) * TRAIL_SHADES) | 0];
+      const then = wakeAt ? wakeAt(pixel[i]) : echoAt[i];
+      if (then > oldest && peak[i] < echoLevel) {
+        screen[pixel[i]] = trailColours[(((seconds - then) / trailS) * TRAIL_SHADES) | 0];
       } else {
         const age = ((((sweep - first) * direction) & mask) * AGES) / ROWS;
         screen[pixel[i]] = colours[(age << 8) | peak[i]];

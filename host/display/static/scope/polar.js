@@ -23,6 +23,8 @@ export class Polar {
   bearing = 0;
   bits = 8; // Of a cell as it was sent.
   fullLevel = 255; // The cell value that a level of 255 stands for.
+  /** @type {import("./wakes.js").Wakes | null} While trails are true. */
+  wakes = null;
   #source = "";
   #cursor = "";
 
@@ -41,6 +43,7 @@ export class Polar {
     if (this.seconds < LAST_SECOND) return;
     const past = Math.floor(this.seconds) - LONGEST_TRAIL_S;
     this.echoAt = this.echoAt.map((second) => Math.max(0, second - past));
+    this.wakes?.rewind(past);
     this.seconds -= past;
     this.changed.fill(1);
   }
@@ -48,13 +51,14 @@ export class Polar {
   /** Drop what is drawn, because it is now in the wrong place. The sweep paints it afresh. */
   wipe() {
     for (const array of [this.levels, this.echoAt, this.holes]) array.fill(0);
+    this.wakes?.wipe();
     this.changed.fill(1);
   }
 
   /** Fetch and apply the changes. A source without a picture leaves it empty. */
-  async update(source) {
+  async update(base, source) {
     const query = new URLSearchParams({ source, cursor: this.#cursor });
-    const response = await request(`api/sweep?${query}`);
+    const response = await request(`${base}/sweep?${query}`);
     if (response.status === 204) {
       this.bins = 0;
       this.#cursor = "";
@@ -77,6 +81,7 @@ export class Polar {
       this.#clear(row, false);
       this.levels.set(fresh, row * MAX_BINS);
       for (let bin = 0; bin < bins; bin++) if (fresh[bin] >= echoLevel) echoAt[row * MAX_BINS + bin] = seconds;
+      this.wakes?.mark(row, fresh, { binM: bin_m, echoLevel, seconds });
     });
     Object.assign(this, { bearing, bins, bits, binM: bin_m, fullLevel: full_level });
     this.#cursor = cursor;

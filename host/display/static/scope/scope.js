@@ -1,7 +1,6 @@
 // The round picture and the controls at its corners: the range scale, the orientation and the look.
 
 import { element, isPressed, keep, on, recall, remember, setPressed, setText } from "../page.js";
-import { requestJson } from "../server.js";
 import { formatBearing, formatRange, plain } from "../units.js";
 import { drawBearingScale, drawHoles, drawOwnShip, drawRings, drawSweep } from "./graticule.js";
 import { Pen } from "./pen.js";
@@ -13,7 +12,7 @@ const PIXELS = { moving: 200_000, resting: 2_000_000 };
 const REST_MS = 150;
 const ECHO_BRIGHTNESS = 128; // After the gain. What is as bright leaves a trail.
 
-const [DAY, NIGHT] = await Promise.all(["static/palette.json", "static/palette-night.json"].map(requestJson));
+const [DAY, NIGHT] = await Promise.all(["static/palette.json", "static/palette-night.json"].map(async (url) => (await fetch(url)).json()));
 
 /** Where the top corners' controls lie over the picture. */
 function cornerBoxes() {
@@ -25,7 +24,9 @@ function cornerBoxes() {
 }
 
 export class Scope {
+  /** @type {{ x: number, y: number } | null} */
   pointer = null;
+  headUpLost = false; // Whether the picture has had to turn north-up, for want of a heading.
   #viewport;
   #polar;
   #picture;
@@ -61,7 +62,7 @@ export class Scope {
     this.#setLook(recall("night", false));
     new ResizeObserver(([{ contentRect: { width, height } }]) => {
       Object.assign(viewport, { width, height });
-      element("disc").style.width = `${2 * viewport.radius}px`;
+      element("scope").style.setProperty("--radius", `${viewport.radius}px`);
       this.moved();
     }).observe(element("scope"));
   }
@@ -98,7 +99,9 @@ export class Scope {
 
   /** What the bearings are from ("true", "bow" or "unknown"), and the true heading or null. */
   orient(reference, heading) {
+    const wasHeadUp = this.#wantsHeadUp && this.isTrue && this.#heading !== null;
     [this.#reference, this.#heading] = [reference, heading];
+    this.headUpLost = this.#wantsHeadUp && this.isTrue && heading === null && (wasHeadUp || this.headUpLost);
   }
 
   /** Draw the video, if there is any, and then let `more` draw inside the bearing scale. */
@@ -112,7 +115,7 @@ export class Scope {
     element("picture").hidden = !video;
     if (video) {
       this.#picture.layOut(viewport, this.#pixels);
-      this.#picture.draw(viewport.up, this.trailS, falling);
+      this.#picture.draw(viewport, this.trailS, falling);
     }
     const pen = new Pen(element("overlay"), viewport);
     drawBearingScale(pen, cornerBoxes());
@@ -136,7 +139,7 @@ export class Scope {
     setText("rings", `Rings ${plain(viewport.rings)} ${unit.name}`);
 
     setText("orientation", headUp ? "Head-up" : "North-up");
-    element("orientation").disabled = !isTrue || heading === null;
+    element("orientation").disabled = !isTrue || (heading === null && !this.headUpLost);
     const bearings = { true: "True bearings", bow: "Bearings from the bow" }[this.#reference] ?? "Relative bearings";
     const north = isTrue ? "Heading unknown" : "North unknown";
     setText("reference", `${bearings}\n${heading === null ? north : `Heading ${formatBearing(heading, true)}`}`);
