@@ -22,7 +22,15 @@ from literadar.host.tracking.reports import Reporter
 from literadar.host.tracking.state import Bearings, Pose, RadarState, TrackState
 from literadar.host.tracking.table import Table, joined
 from literadar.host.tracking.timing import LATEST, Clock, Stamped
-from literadar.host.tracking.waiting import LOOKAHEAD, MAX_WAITING, Waiting  # noqa: F401
+from literadar.host.tracking.waiting import (
+    BEARING,
+    LOOKAHEAD,
+    MAX_WAITING,  # noqa: F401
+    RANGE,
+    SIMULATED,
+    TIME,
+    Waiting,
+)
 
 _STEP = 0.5  # Turns. No ship is passed twice within one.
 _OWN_SPEED = 10.0  # m/s, of a radar whose motion was not known.
@@ -57,6 +65,11 @@ class TrackedRadar:
     @property
     def period_s(self) -> float:
         return self._beam.period_s
+
+    @property
+    def tracking(self) -> bool:
+        """Whether it has turned for long enough to have tracks."""
+        return self._frame.time > -math.inf
 
     def add(self, message: Stamped) -> list[TrackState]:
         stamp = message.time_of_day
@@ -97,6 +110,16 @@ class TrackedRadar:
             states += self._advance(self.clock.now)
         self._waiting.settled = self._frame.time = -math.inf
         return states + self._reporter.describe(self._table.end_all())
+
+    def acquire(self, range_m: float, bearing: float) -> list[TrackState]:
+        """Its state, or nothing if no number is left. The bearing is from what the plots' are from."""
+        waiting = np.zeros((1, SIMULATED + 1))
+        waiting[0, [TIME, RANGE, BEARING]] = self._frame.time, range_m, bearing
+        place = self._frame.placed(waiting)["place"][0]
+        return self._reporter.describe(self._table.acquire(self._frame.time, place, range_m, self.period_s))
+
+    def cancel(self, number: int) -> list[TrackState]:
+        return self._reporter.describe(self._table.cancel(number))
 
     def pose(self, time_of_day: float, time_ns: int | None) -> Pose:
         frame, time = self._frame, self.clock.time_of(time_of_day, time_ns, self.period_s)

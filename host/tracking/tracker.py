@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 from literadar.host.analysis.identity import Identities, Identity
 from literadar.host.analysis.sources import MAX_SOURCES, Source, source_of
+from literadar.host.errors import UserError
 from literadar.host.messages import Damage, Message, Summary, Target, Track, Video
 from literadar.host.tracking.alarms import Limits
 from literadar.host.tracking.geodesy import Position
@@ -22,6 +23,7 @@ MAX_TRACKS = 4000
 DEFAULT_TCPA_S = 720.0
 
 _SILENT_TURNS, _SILENT_S = 4, 10.0  # After the longer of these, a radar's tracks are lost.
+_FARTHEST_M = 256 * 1852  # Of CAT 048.
 _WARNING_S = 60.0  # Between two warnings of one kind.
 
 
@@ -120,6 +122,32 @@ class Tracker:
             self._navigated[position is None, heading is None] = position, heading, time_ns
         for radar in self._radars.values():
             radar.navigate(position, heading, time_ns)
+
+    def acquire(self, radar: Identity | Source, range_m: float, bearing: float) -> TrackState:
+        """Track the echo at or near a place, also in clutter or in an excluded zone.
+
+        The bearing is from what the radar's plots have theirs from. Returns the track that is there already,
+        or a tentative one, which is lost if no plot comes within six turns. Raises `UserError` if it cannot.
+        """
+        if not (0 < range_m <= _FARTHEST_M and math.isfinite(bearing)):
+            raise UserError(f"No radar shows an echo at {range_m:g} m and {bearing:g}°.")
+        identity = self._identities.find(radar) if isinstance(radar, Source) else radar
+        tracked = self._radars.get(identity) if identity else None
+        if tracked is None or not tracked.tracking:
+            raise UserError(f"Radar {radar} has given no plots to track, so nothing can be acquired.")
+        if not (states := tracked.acquire(range_m, bearing)):
+            raise UserError(f"The limit of {self._numbers.limit:,} tracks is reached. Cancel one first.")
+        return states[0]
+
+    def cancel(self, number: int) -> TrackState:
+        """End a track, and return its last state. Raises `UserError` if there is none with that number.
+
+        Its echo gets no other track while it lasts, unless it is acquired.
+        """
+        for radar in self._radars.values():
+            if states := radar.cancel(number):
+                return states[0]
+        raise UserError(f"There is no track {number}.")
 
     def expire(self, now: float | None = None) -> list[TrackState]:
         """End the tracks of radars that have fallen silent. `now` is by the `clock`."""
