@@ -41,7 +41,7 @@ _TRUST = 7.0  # The most evidence for a steady course that is kept, as a log-lik
 _FULL_TRUST = 3.0  # From here on, the steady filter alone gives course and speed.
 
 # A plot's error until its track has shown better. Far ships are large ones, and their echoes wander more.
-_ERROR_M, _WANDER, _MOST_WANDER_M, _ERROR_RAD = 5.0, 0.03, 20.0, np.radians(0.25)
+_ERROR_M, _WANDER, _MOST_WANDER_M, ERROR_RAD = 5.0, 0.03, 20.0, np.radians(0.25)
 _LEAST_ERROR_M = 2.5  # CAT 048 rounds ranges to 7.2 m.
 _ASSUMED_PLOTS, _REMEMBERED_PLOTS = 4, 30  # The weight of that assumption, and the most that experience gets.
 _STRAY = 2.5  # Standard deviations, beyond which a plot teaches no more of the scatter,
@@ -73,7 +73,7 @@ FIELDS = [
 def assumed_error(range_m: Floats, bearing: Floats) -> Floats:
     """For each plot, a matrix whose columns are one standard deviation in range and one in bearing."""
     along = np.hypot(_ERROR_M, np.minimum(_WANDER * range_m, _MOST_WANDER_M))
-    across = np.hypot(along, _ERROR_RAD * range_m)
+    across = np.hypot(along, ERROR_RAD * range_m)
     sin, cos = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
     return np.stack([along * sin, across * cos, along * cos, -across * sin], axis=-1).reshape(-1, 2, 2)
 

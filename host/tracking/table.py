@@ -59,6 +59,7 @@ _FIRST_SHIPS, _FIRST_ODDS = 100, 0.5
 _NEIGHBOURS = 8  # That a track is compared with before it is numbered.
 _HOPE = 0.75  # Of the variance that is assumed of a plot with no extent.
 _SIZE_RATE = 0.2
+_LEAST_STEP_S = 0.01
 _AIM_M, _AIM = 30.0, 0.03  # How far off an operator may point, in metres and in parts of the range.
 _FLOOD, _FLOOD_TURNS = 1000, 5  # False plots a turn, and for how long.
 
@@ -195,8 +196,9 @@ class Table:
     def _hit(self, claims: Claims, plots: Rows, period_s: float) -> NDArray[np.bool_]:
         """Returns which of the plots are still taken for false ones."""
         rows = self.rows.take(claims.tracks)
+        dt = np.maximum(plots["time"] - rows["time"], _LEAST_STEP_S)
         motion.update(rows, plots["time"], claims.places, plots["error"], claims.blur)
-        verdict.judge(rows, plots)
+        verdict.judge(rows, plots, dt)
         count, detection, confirmed = rows["plots"], rows["detection"], rows["confirmed"]
         evidence = np.log(1 - detection + detection * claims.odds)
         np.minimum(evidence, _MOST_HIT, out=evidence, where=confirmed)
@@ -260,7 +262,10 @@ class Table:
         barred = self._barred(rows["time"][rising], rows["last_plots"][rising, 0])
         rising = rising[(rows["acquired"][rising] | ~barred) & ~rows["ended"][rising]]
         place, velocity = rows["state"][:, 0], rows["state"][:, 2]
-        rising = rising[np.hypot(*velocity[rising].T) < motion.FASTEST]
+        # Far off, a few plots cannot tell a ship from an aircraft, which the filters take for a ship.
+        young = rows.take(rising)
+        doubt = motion.ERROR_RAD * young["range"] / np.maximum(young["time"] - young["born"], period_s)
+        rising = rising[np.hypot(*verdict.made_good(young).T) + doubt < motion.FASTEST]
         if not len(rising):
             return
         known = np.append(np.flatnonzero(rows["confirmed"]), rising)
