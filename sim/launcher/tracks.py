@@ -1,12 +1,14 @@
 """What `literadar demo --tracks` adds: ships under way, the settings that find them, and their tracks."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from literadar.host.commands.station_options import open_station
 from literadar.host.commands.tracker_options import TrackerOptions
-from literadar.host.recording import read
-from literadar.host.terminal import say
+from literadar.host.recording import datagrams
+from literadar.host.station.part import Part
 from literadar.host.tracking import Bearings, Status, TrackState
 from literadar.sim.world.chart import chart
 from literadar.sim.world.harbour import Passage, harbour_under_way
@@ -37,12 +39,29 @@ def tracking(land: Path | None) -> TrackerOptions:
     return TrackerOptions(bearings=Bearings.TRUE, zones=(land,) if land else ())
 
 
+@dataclass
+class Findings(Part):
+    """What a station has found by the end of a capture: each living track as the beam last found it."""
+
+    latest: dict[int, TrackState] = field(default_factory=dict)
+    ending: bool = False  # From then on a track is lost only because the capture is over.
+
+    def on_states(self, states: list[TrackState]) -> None:
+        for state in states:
+            if state.status is not Status.LOST:
+                self.latest[state.number] = state
+            elif not self.ending:
+                self.latest.pop(state.number, None)
+
+    def finish(self) -> None:
+        self.ending = True
+
+
 def last_tracks(capture: Path, options: TrackerOptions) -> list[TrackState]:
     """The confirmed tracks that live when the capture ends, each as the beam last found it."""
-    with options.open(say) as (tracker, _):
-        states = [state for message in read(capture, targets=True) for state in tracker.feed(message)]
-        ended = {state.number for state in states if state.status is Status.LOST}
-        latest = {
-            state.number: state for state in states + tracker.finish() if state.status is not Status.LOST
-        }
-    return [latest[n] for n in sorted(latest.keys() - ended) if latest[n].status is Status.CONFIRMED]
+    found = Findings()
+    with open_station(options) as station:
+        station.parts.add("the demo's table", lambda: found)
+        for item in datagrams(capture, targets=True, nmea=True):
+            station.feed(item)
+    return [state for _, state in sorted(found.latest.items()) if state.status is Status.CONFIRMED]
