@@ -1,7 +1,9 @@
 """`literadar render`: one antenna turn as a picture."""
 
-from collections.abc import Iterable, Sequence
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 import numpy as np
@@ -15,9 +17,22 @@ from literadar.host.asterix.byte_order import ByteOrderGuess
 from literadar.host.commands.options import Positive, byte_order_option, input_options, open_input
 from literadar.host.display.ppi import UNITS, Tracked, draw_ppi
 from literadar.host.files.unread import Unread
-from literadar.host.messages import Address, ByteOrder, Damage, Message, Summary, Target, Video
+from literadar.host.messages import (
+    Address,
+    ByteOrder,
+    Damage,
+    Datagram,
+    Message,
+    Plot,
+    Summary,
+    Target,
+    Video,
+)
 from literadar.host.recording import messages, read
 from literadar.host.terminal import count, say
+
+if TYPE_CHECKING:
+    from literadar.host.station.findings import Findings
 
 DEFAULT_SIZE = 1200
 
@@ -30,13 +45,18 @@ _FORMATS = {
 
 
 def render_capture(
-    capture: Path, png: Path, *, tracks: Sequence[Tracked] = (), notes: Sequence[str] = ()
+    capture: Path,
+    png: Path,
+    *,
+    tracks: Sequence[Tracked] = (),
+    notes: Sequence[str] = (),
+    plots: Sequence[Plot] = (),
 ) -> None:
-    """Draw the last turn in a recording, with `tracks` over it and `notes` under its title."""
+    """Draw the last turn in a recording, with `plots` and `tracks` over it and `notes` under its title."""
     kind = _format_of(png)
     scene = _Scene(str(capture))
     scene.collect(read(capture, targets=True), one_turn=False)
-    _save(scene.draw(DEFAULT_SIZE, "nm", tracks, notes), png, kind)
+    _save(scene.draw(DEFAULT_SIZE, "nm", tracks, notes, plots), png, kind)
 
 
 class _Scene:
@@ -123,12 +143,17 @@ class _Scene:
         return [text for applies, text in warnings if applies]
 
     def draw(
-        self, size: int, unit: str, tracks: Sequence[Tracked] = (), notes: Sequence[str] = ()
+        self,
+        size: int,
+        unit: str,
+        tracks: Sequence[Tracked] = (),
+        notes: Sequence[str] = (),
+        plots: Sequence[Plot] = (),
     ) -> Image.Image:
         source, turn = self.source, self._turn
         targets = self._targets.get(source.site)
-        plots, reported = targets.latest(turn) if targets else ([], [])
-        tracks = tracks or reported
+        sent, reported = targets.latest(turn) if targets else ([], [])
+        plots, tracks = plots or sent, tracks or reported
 
         title = [
             "ASTERIX CAT 240" if turn else "ASTERIX, without video",
@@ -142,7 +167,7 @@ class _Scene:
         else:
             ranges = [plot.range_m for plot in plots] + [track.range_m or 0 for track in tracks]
             polar, range_m = np.zeros((1, 1), np.uint8), max(_LEAST_RANGE_M, 1.1 * max(ranges, default=0))
-        if targets:
+        if targets or plots:
             title.append(count(len(plots), "plot"))
         return draw_ppi(polar, range_m, size, unit, [*title, *notes], self.warnings(), plots, tracks)
 
@@ -173,6 +198,26 @@ def _save(image: Image.Image, path: Path, kind: str) -> None:
     image.save(path, kind, **({"quality": 95, "subsampling": 0} if kind in ("JPEG", "WEBP") else {}))
 
 
+def _watched(
+    found: Iterable[Datagram | Damage], byte_order: ByteOrder, stack: contextlib.ExitStack
+) -> tuple[Iterator[Datagram | Damage], "Findings"]:
+    """The same datagrams, which a station sees on their way. It finishes when `stack` closes."""
+    from literadar.host.commands.station_options import open_station  # The tracker is slow to import.
+    from literadar.host.commands.tracker_options import TrackerOptions
+    from literadar.host.station.findings import Findings
+
+    # The picture states the damage, and the tracker's warnings name options that are not to be had here.
+    station = stack.enter_context(open_station(TrackerOptions(), byte_order=byte_order, tell=lambda *_: None))
+    station.parts.add("the findings", lambda: Findings(station))
+
+    def passing() -> Iterator[Datagram | Damage]:
+        for item in found:
+            station.feed(item)
+            yield item
+
+    return passing(), station.parts.need(Findings)
+
+
 @click.command()
 @input_options
 @byte_order_option
@@ -191,6 +236,9 @@ def _save(image: Image.Image, path: Path, kind: str) -> None:
 @click.option(
     "--units", type=click.Choice(list(UNITS), case_sensitive=False), default="nm", help="Of the rings."
 )
+@click.option(
+    "--tracks", is_flag=True, help="Find and track the ships in FILE, as `track` does, and draw them."
+)
 @click.option("--seconds", type=Positive(), help="Live: stop waiting for the turn after this long.")
 @click.option("--force", is_flag=True, help="Overwrite the output even if it is no such picture.")
 def render(
@@ -203,6 +251,7 @@ def render(
     source: str | None,
     size: int,
     units: str,
+    tracks: bool,
     seconds: float | None,
     force: bool,
 ) -> None:
@@ -216,14 +265,20 @@ def render(
       literadar render capture.pcap -o ppi.png
       literadar render --udp 239.192.2.40:8600 --units km
     """
+    if tracks and not file:
+        raise click.BadOptionUsage("tracks", "--tracks needs a FILE, for a track takes several turns")
     kind = _format_of(output)
     if not (force or _may_replace(output, kind)):
         raise click.ClickException(f"{output} exists and is not a {kind}; --force overwrites it")
-    with open_input(file, udp, interface, port, seconds) as stream:
+    with open_input(file, udp, interface, port, seconds) as stream, contextlib.ExitStack() as stack:
         scene = _Scene(stream.name, source, byte_order)
-        found = scene.unread.watch(stream.datagrams)
+        found, findings = scene.unread.watch(stream.datagrams), None
+        if tracks:
+            found, findings = _watched(found, byte_order, stack)
         scene.collect(messages(found, targets=True, byte_order=byte_order), one_turn=file is None)
-    _save(scene.draw(size, units), output, kind)
+    followed, plots = (findings.tracks(scene.source), findings.plots(scene.source)) if findings else ([], [])
+    notes = [count(len(followed), "track")] * tracks
+    _save(scene.draw(size, units, followed, notes, plots), output, kind)
 
     say(". ".join([f"Drew {scene.source} in {output}", *scene.warnings()]) + ".")
     if scene.guess.hint:

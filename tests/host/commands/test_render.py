@@ -9,6 +9,7 @@ from literadar.host.commands.render import render_capture
 from literadar.host.display.ppi import RADIUS, ring_spacing
 from tests.host import build
 from tests.host.build import capture
+from tests.host.display import ships
 from tests.host.running import PATIENCE_S, listening, run, send
 
 
@@ -93,3 +94,19 @@ def test_a_live_turn(tmp_path, interrupted):
 @pytest.mark.parametrize(("full_range", "spacing"), [(0.3, 0.05), (6, 1), (19.9, 5), (96, 20)])
 def test_ring_spacing(full_range, spacing):
     assert ring_spacing(full_range) == pytest.approx(spacing)
+
+
+def test_with_tracks_a_ship_is_found_in_video_alone_and_gets_her_vector(tmp_path):
+    ship, turns = ships.Ship(200, 600, 90, 20), 12
+    payloads = [each for n in range(turns) for each in build.turn(ships.video([ship], n), 180 * n)]
+    (tmp_path / "video.pcap").write_bytes(capture(payloads, period_us=round(ships.TURN_S * 1e6 / 180)))
+    ahead = ship.place(ship.seen(turns - 1)[0] + 12) / (100 * ships.CELL_M)
+
+    def has_vector(*flags):
+        assert run("render", tmp_path / "video.pcap", "-o", tmp_path / "ppi.png", *flags).exit_code == 0
+        white = np.asarray(Image.open(tmp_path / "ppi.png")).min(axis=2) > 170
+        row, column = (round(len(white) * (0.5 + RADIUS * each)) for each in (-ahead.real, ahead.imag))
+        return white[row - 8 : row + 9, column - 8 : column + 9].any()
+
+    assert has_vector("--tracks") and not has_vector()
+    assert "needs a FILE" in run("render", "--tracks").stderr
