@@ -5,6 +5,7 @@ At a gigabit a datagram comes every 12 µs, and Python needs a quarter of that j
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 from literadar.host.messages import Datagram
 
 Ints = NDArray[np.int64]
+
+_OVERHEAD_BYTES = 200  # Of a datagram in memory.
 
 
 class Columns(NamedTuple):
@@ -36,6 +39,10 @@ class Packed(Sequence[Datagram]):
 
     @abstractmethod
     def columns(self) -> Columns: ...
+
+    @cached_property
+    def nbytes(self) -> int:
+        return int(self.columns().sizes.sum()) + len(self) * _OVERHEAD_BYTES
 
     def __iter__(self) -> Iterator[Datagram]:
         return map(self.datagram, range(len(self)))
@@ -65,6 +72,12 @@ class Selection(Packed):
         whole, slots = self._columns, self._slots
         times_ns = None if whole.times_ns is None else whole.times_ns[slots]
         return Columns(whole.data, whole.starts[slots], whole.sizes[slots], whole.routes[slots], times_ns)
+
+
+def memory_of(batch: Sequence[Datagram]) -> int:
+    if isinstance(batch, Packed):
+        return batch.nbytes
+    return sum(len(datagram.payload) + _OVERHEAD_BYTES for datagram in batch)
 
 
 def columns_of(batch: Sequence[Datagram]) -> Columns:

@@ -1,10 +1,19 @@
-"""Read a recording of any size: a capture, a recorder's file, raw blocks or hex, perhaps gzipped."""
+"""Read a recording of any size: a capture, a recorder's file, raw blocks or hex, perhaps gzipped.
+
+The folder of a rolling recording is read as one capture.
+"""
 
 import codecs
+import io
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from typing import BinaryIO, Literal, overload
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import BinaryIO, Literal, TypeVar, overload
 
+import numpy as np
+
+from literadar.host.archive.limits import ALWAYS, Span
+from literadar.host.archive.stretch import Stretch, StretchFile
 from literadar.host.asterix.framing import LOOKAHEAD, two_sound_blocks
 from literadar.host.cat240 import decode
 from literadar.host.files import pcap, pcapng
@@ -15,11 +24,15 @@ from literadar.host.files.lookahead import Lookahead
 from literadar.host.files.packets import read_datagrams
 from literadar.host.files.raw import other_kind, read_raw
 from literadar.host.messages import ByteOrder, Damage, Datagram, Decoded, Fault, Message
+from literadar.host.packed import Packed, Selection
 
-Recording = str | os.PathLike[str] | BinaryIO
+Recording = str | os.PathLike[str] | BinaryIO | Stretch
+
+T = TypeVar("T")
 
 _BATCH_BYTES = 2 << 20
 _BATCH_DATAGRAMS = 1024
+_UNTIMED = Damage(Fault.CAPTURE, "byte 0", "it has no times of arrival, so no stretch of it can be chosen")
 
 
 @overload
@@ -61,7 +74,12 @@ def read(
 
 
 def datagrams(
-    recording: Recording, *, port: int | None = None, targets: bool = False, nmea: bool = False
+    recording: Recording,
+    *,
+    port: int | None = None,
+    targets: bool = False,
+    nmea: bool = False,
+    span: Span = ALWAYS,
 ) -> Iterator[Datagram | Damage]:
     """Yield the datagrams of a capture, or the blocks of a raw file, without decoding them.
 
@@ -69,34 +87,76 @@ def datagrams(
     capture's UDP datagrams of NMEA 0183 come too, whatever their port, marked `nmea`. A sentence may run on
     into the next datagram between the same two ports.
     """
-    if isinstance(recording, str | os.PathLike):
-        with open(recording, "rb") as stream:
-            yield from datagrams(stream, port=port, targets=targets, nmea=nmea)
-        return
-
-    source = Lookahead.inflating(recording)
-    yield from _datagrams(source, port, targets, nmea)
-    yield from _failure(source)
+    return _read(recording, span, lambda source, _: _within(span, _datagrams(source, port, targets, nmea)))
 
 
 def batches(
-    recording: Recording, *, port: int | None = None, targets: bool = False, nmea: bool = False
+    recording: Recording,
+    *,
+    port: int | None = None,
+    targets: bool = False,
+    nmea: bool = False,
+    span: Span = ALWAYS,
 ) -> Iterator[Sequence[Datagram] | Damage]:
     """As `datagrams`, but in batches for `analysis.batches.decoded`, which is many times as fast.
 
     Damage may come a little early. A pipe's datagrams are never held back to fill a batch.
     """
+
+    def reader(source: Lookahead, whole: bool) -> Iterator[Sequence[Datagram] | Damage]:
+        if source.peek(4) in pcap.MAGICS:
+            return _batches_within(span, read_batches(source, _BATCH_BYTES * whole, port, targets, nmea))
+        return _gathered(
+            _within(span, _datagrams(source, port, targets, nmea)), _BATCH_DATAGRAMS if whole else 1
+        )
+
+    return _read(recording, span, reader)
+
+
+def _read(
+    recording: Recording, span: Span, reader: Callable[[Lookahead, bool], Iterator[T]]
+) -> Iterator[T | Damage]:
+    """`reader` is told whether all of it is there, so that reading ahead cannot wait."""
+    if isinstance(recording, str | os.PathLike) and os.path.isdir(recording):
+        recording = Stretch(Path(recording), span)
     if isinstance(recording, str | os.PathLike):
         with open(recording, "rb") as stream:
-            yield from batches(stream, port=port, targets=targets, nmea=nmea)
-        return
-
-    source, whole = Lookahead.inflating(recording), recording.seekable()
-    if source.peek(4) in pcap.MAGICS:
-        yield from read_batches(source, _BATCH_BYTES if whole else 0, port, targets, nmea)
+            yield from _read(stream, span, reader)
+    elif isinstance(recording, Stretch):
+        with io.BufferedReader(file := StretchFile(recording)) as stream:
+            for item in reader(Lookahead(stream), True):
+                while file.damage:
+                    yield file.damage.pop(0)
+                yield item
+        yield from file.damage
     else:
-        yield from _gathered(_datagrams(source, port, targets, nmea), _BATCH_DATAGRAMS if whole else 1)
-    yield from _failure(source)
+        source = Lookahead.inflating(recording)
+        yield from reader(source, getattr(recording, "seekable", bool)())
+        yield from _failure(source)
+
+
+def _within(span: Span, found: Iterator[Datagram | Damage]) -> Iterator[Datagram | Damage]:
+    if span == ALWAYS:
+        yield from found
+    for item in found:
+        if isinstance(item, Datagram) and item.time_ns is None:
+            yield _UNTIMED
+            return
+        if isinstance(item, Damage) or span.start_ns <= (item.time_ns or 0) <= span.end_ns:
+            yield item
+
+
+def _batches_within(
+    span: Span, found: Iterator[Sequence[Datagram] | Damage]
+) -> Iterator[Sequence[Datagram] | Damage]:
+    if span == ALWAYS:
+        yield from found
+    for item in found:
+        if isinstance(item, Packed) and (times_ns := item.columns().times_ns) is not None:
+            if len(slots := np.flatnonzero((times_ns >= span.start_ns) & (times_ns <= span.end_ns))):
+                yield Selection(item, item.columns(), slots)
+        else:
+            yield from [item] if isinstance(item, Damage) else _gathered(_within(span, iter(item)), len(item))
 
 
 def _gathered(found: Iterable[Datagram | Damage], most: int) -> Iterator[Sequence[Datagram] | Damage]:

@@ -9,6 +9,7 @@ import click
 
 from literadar.host.analysis.findings import TITLES, Symptom
 from literadar.host.analysis.health import Report, SourceReport, examine
+from literadar.host.archive.limits import Span
 from literadar.host.commands.options import Positive, byte_order_option, input_options, open_input
 from literadar.host.files.unread import Unread
 from literadar.host.messages import Address, ByteOrder
@@ -81,6 +82,7 @@ def check(
     udp: Address | None,
     interface: str | None,
     port: int | None,
+    span: Span,
     byte_order: ByteOrder,
     seconds: float,
     use_json: bool,
@@ -99,7 +101,7 @@ def check(
       literadar check other-maker.pcapng --ignore ip_fragments
     """
     unread = Unread()
-    with open_input(file, udp, interface, port, seconds) as stream:
+    with open_input(file, udp, interface, port, seconds, span) as stream:
         report = examine(unread.watch(stream.datagrams), stream.receiver, byte_order)
     healthy = all(kind in ignore for kind in report.findings)
     if use_json:

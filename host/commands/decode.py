@@ -6,12 +6,14 @@ from pathlib import Path
 
 import click
 
+from literadar.host.archive.limits import Span
 from literadar.host.asterix.byte_order import ByteOrderGuess
-from literadar.host.commands.options import RECORDING, byte_order_option, port_option
+from literadar.host.commands.options import RECORDING, byte_order_option, port_option, span_options
+from literadar.host.commands.reading import open_file
 from literadar.host.files.unread import Unread
 from literadar.host.messages import ByteOrder, Damage, Message, North, Plot, Sector, Summary, Track, Video
 from literadar.host.recording import datagrams, messages
-from literadar.host.terminal import count, open_recording, printable, say
+from literadar.host.terminal import count, printable, say
 
 _MARKER_KEYS = ("period_s", "plots", "overload", "time_valid")
 # The attributes that are JSON keys as they stand.
@@ -99,12 +101,14 @@ def _given(form: str, value: float | None) -> str:
 @click.argument("file", type=RECORDING)
 @click.option("--json", "use_json", is_flag=True, help="One JSON object a line, with the cells.")
 @port_option
+@span_options
 @byte_order_option
-def decode(file: Path, use_json: bool, port: int | None, byte_order: ByteOrder) -> None:
+def decode(file: Path, use_json: bool, port: int | None, span: Span, byte_order: ByteOrder) -> None:
     """Print the video, plots and tracks in a recording.
 
-    FILE is pcap, pcapng, FINAL, RFF, ORADIS, raw blocks or hex, perhaps gzipped; - is standard input.
-    Damage is reported on standard error, the rest is still decoded, and the exit status is 1.
+    FILE is pcap, pcapng, FINAL, RFF, ORADIS, raw blocks or hex, perhaps gzipped, or a recording's folder;
+    - is standard input. Damage is reported on standard error, the rest is still decoded, and the exit
+    status is 1.
 
     \b
     Examples:
@@ -116,8 +120,8 @@ def decode(file: Path, use_json: bool, port: int | None, byte_order: ByteOrder) 
     guess = ByteOrderGuess(byte_order)
     unread = Unread()
     found = damaged = False
-    with open_recording(file, progress=not output.isatty()) as stream:
-        recorded = unread.watch(datagrams(stream, port=port, targets=True))
+    with open_file(file, span, progress=not output.isatty()) as stream:
+        recorded = unread.watch(datagrams(stream, port=port, targets=True, span=span))
         for item in messages(recorded, targets=True, byte_order=byte_order):
             if isinstance(item, Damage):
                 damaged = True

@@ -14,15 +14,18 @@ from typing import Any, TypeVar
 
 import click
 
+from literadar.host.analysis.batches import sort_nmea
+from literadar.host.archive.limits import ALWAYS, Span
+from literadar.host.commands.reading import check_span, from_option, open_file, to_option
 from literadar.host.files.packets import ASTERIX_PORT
 from literadar.host.messages import Address, Damage, Datagram
 from literadar.host.recording import datagrams
 from literadar.host.sockets.udp import ANY, DEFAULT_GROUP, Receiver
-from literadar.host.terminal import count, on_interrupt, open_recording, progress_bar, say
+from literadar.host.terminal import count, on_interrupt, progress_bar, say
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-RECORDING = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+RECORDING = click.Path(exists=True, allow_dash=True, path_type=Path)
 
 _THREAD_TURN_S = 0.0005  # Python's own 5 ms would keep the receiving thread waiting while its socket fills.
 
@@ -81,6 +84,8 @@ def option_group(argument: str, record: type, *options: Decorator) -> Decorator:
     return decorate
 
 
+span_options = option_group("span", Span, from_option, to_option)
+
 port_option = click.option(
     "--port",
     type=click.IntRange(1, 65535),
@@ -113,9 +118,11 @@ def udp_options(command: Command) -> Command:
     return udp(interface(command))
 
 
-def input_options(command: Command) -> Command:
+def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """FILE, or without it, the network."""
-    return click.argument("file", type=RECORDING, required=False)(udp_options(port_option(command)))
+    return click.argument("file", type=RECORDING, required=False)(
+        udp_options(port_option(span_options(command)))
+    )
 
 
 def listen(udp: Address | None, interface: str | None) -> Receiver:
@@ -139,12 +146,13 @@ def listening(receiver: Receiver, seconds: float | None) -> Iterator[None]:
 
 
 def require_one_input(
-    file: Path | None, udp: Address | None, interface: str | None, port: int | None
+    file: Path | None, udp: Address | None, interface: str | None, port: int | None, span: Span = ALWAYS
 ) -> None:
     if file and (udp or interface):
         raise click.UsageError("give a FILE or listen with --udp and --interface, not both")
     if port and not file:
         raise click.UsageError(f"--port selects from a capture; to listen there, use --udp {port}")
+    check_span(file, span)
 
 
 @dataclass(frozen=True)
@@ -156,13 +164,19 @@ class Input:
 
 @contextlib.contextmanager
 def open_input(
-    file: Path | None, udp: Address | None, interface: str | None, port: int | None, seconds: float | None
+    file: Path | None,
+    udp: Address | None,
+    interface: str | None,
+    port: int | None,
+    seconds: float | None,
+    span: Span = ALWAYS,
+    nmea: bool = False,
 ) -> Iterator[Input]:
     """Open what `input_options` chose. Listening ends after `seconds`, or at Ctrl-C."""
-    require_one_input(file, udp, interface, port)
+    require_one_input(file, udp, interface, port, span)
     if file:
-        with open_recording(file) as stream:
-            yield Input(str(file), datagrams(stream, port=port, targets=True))
+        with open_file(file, span) as stream:
+            yield Input(str(file), datagrams(stream, port=port, targets=True, nmea=nmea, span=span))
     else:
         with listen(udp, interface) as receiver, listening(receiver, seconds):
-            yield Input(str(receiver), receiver.datagrams(seconds), receiver)
+            yield Input(str(receiver), sort_nmea(receiver.datagrams(seconds), nmea), receiver)

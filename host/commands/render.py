@@ -13,6 +13,7 @@ from literadar.host.analysis.picture import Picture
 from literadar.host.analysis.sources import MAX_SOURCES, Source, source_of
 from literadar.host.analysis.targets import LatestTargets
 from literadar.host.analysis.turn import Painter, Turn
+from literadar.host.archive.limits import Span
 from literadar.host.asterix.byte_order import ByteOrderGuess
 from literadar.host.commands.options import Positive, byte_order_option, input_options, open_input
 from literadar.host.display.ppi import UNITS, Tracked, draw_ppi
@@ -246,6 +247,7 @@ def render(
     udp: Address | None,
     interface: str | None,
     port: int | None,
+    span: Span,
     byte_order: ByteOrder,
     output: Path,
     source: str | None,
@@ -270,7 +272,10 @@ def render(
     kind = _format_of(output)
     if not (force or _may_replace(output, kind)):
         raise click.ClickException(f"{output} exists and is not a {kind}; --force overwrites it")
-    with open_input(file, udp, interface, port, seconds) as stream, contextlib.ExitStack() as stack:
+    with (
+        open_input(file, udp, interface, port, seconds, span, nmea=tracks) as stream,
+        contextlib.ExitStack() as stack,
+    ):
         scene = _Scene(stream.name, source, byte_order)
         found, findings = scene.unread.watch(stream.datagrams), None
         if tracks:

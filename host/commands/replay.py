@@ -1,22 +1,39 @@
 """`literadar replay`: send a recording over UDP."""
 
 import contextlib
+import re
 import socket
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from literadar.host.analysis.pacing import paced
 from literadar.host.analysis.sources import MAX_SOURCES
+from literadar.host.archive.limits import END_OF_TIME_NS, Span
 from literadar.host.asterix.framing import begins_block
 from literadar.host.commands.options import RECORDING, AddressType, Positive, port_option
+from literadar.host.commands.reading import MOMENT, from_option, open_file
 from literadar.host.messages import Address, Damage, Datagram
 from literadar.host.recording import datagrams
 from literadar.host.sockets.udp import open_sender
-from literadar.host.terminal import count, open_recording, say
+from literadar.host.terminal import count, say
+
+LOOPBACK = "127.0.0.1", 8600
 
 _MAX_PAYLOAD = 65_507
+_LIKE_A_TIME = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d{8}T.*|\d{9,10}(\.\d*)?|-?[\d.]+ ?(s|min|h|d|w)")
+
+
+class _AddressOrTime(AddressType):
+    """`--to` says where here, and in every other command until when."""
+
+    name = "[HOST:]PORT|TIME"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        convert = MOMENT.convert if _LIKE_A_TIME.fullmatch(str(value)) else super().convert
+        return convert(value, param, ctx)
 
 
 class _Player(contextlib.ExitStack):
@@ -60,11 +77,13 @@ class _Player(contextlib.ExitStack):
 @click.argument("file", type=RECORDING)
 @click.option(
     "--to",
-    type=AddressType("127.0.0.1"),
-    default="127.0.0.1:8600",
-    show_default=True,
-    help="Where to send. The default stays on this host: on a ship's network, old video looks like new.",
+    "ends",
+    type=_AddressOrTime(LOOPBACK[0]),
+    multiple=True,
+    help="Where to send. The default, 127.0.0.1:8600, stays on this host: on a ship's network, old video "
+    "looks like new. With a time, as for --from, it says where to stop. Give it twice for both.",
 )
+@from_option
 @click.option("--interface", metavar="NAME|ADDRESS", help="The interface by which multicast leaves.")
 @click.option("--speed", type=Positive(), default=1, help="Times the recorded pace. Default: 1.")
 @click.option("--no-pacing", is_flag=True, help="Send as fast as possible.")
@@ -72,7 +91,8 @@ class _Player(contextlib.ExitStack):
 @port_option
 def replay(
     file: Path,
-    to: Address,
+    ends: tuple[Address | int, ...],
+    start_ns: int,
     interface: str | None,
     speed: float,
     no_pacing: bool,
@@ -89,12 +109,14 @@ def replay(
       literadar replay harbour.pcap --loop
       literadar replay harbour.pcap --to 239.192.2.40:8600 --interface eth1 --speed 4
     """
-    if loop and not file.is_file():
+    to = next((each for each in reversed(ends) if isinstance(each, tuple)), LOOPBACK)
+    span = Span(start_ns, next((each for each in reversed(ends) if isinstance(each, int)), END_OF_TIME_NS))
+    if loop and not (file.is_file() or file.is_dir()):
         raise click.UsageError("--loop needs a file that can be read again")
     with _Player(str(file), to, interface) as player:
         while True:
-            with open_recording(file) as stream:
-                found = datagrams(stream, port=port, targets=True)
+            with open_file(file, span) as stream:
+                found = datagrams(stream, port=port, targets=True, span=span)
                 player.play(found if no_pacing else paced(found, speed))
             if not player.sent:
                 raise click.ClickException(f"no CAT 240 was found in {file}, and no plots")

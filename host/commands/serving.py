@@ -3,19 +3,21 @@
 import contextlib
 import dataclasses
 import ipaddress
+import math
 import os
 import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 import click
 from aiohttp import web
 
-from literadar.host.analysis.pacing import paced
+from literadar.host.analysis.pacing import SLICE_NS, paced, sliced
+from literadar.host.archive.limits import ALWAYS, Span
 from literadar.host.commands.options import (
     AddressType,
     Positive,
@@ -30,8 +32,8 @@ from literadar.host.commands.tracker_options import LOOPBACK, TrackerOptions
 from literadar.host.display.access import new_secret
 from literadar.host.display.web import make_app
 from literadar.host.errors import UserError
-from literadar.host.messages import Address, ByteOrder, Damage, Datagram
-from literadar.host.recording import datagrams
+from literadar.host.messages import Address, ByteOrder, Damage
+from literadar.host.recording import batches
 from literadar.host.sockets.udp import ANY
 from literadar.host.station.clock import Clock, LiveClock
 from literadar.host.station.core import Fed, Station
@@ -48,6 +50,7 @@ class DisplayOptions:
     udp: Address | None = None
     interface: str | None = None
     port: int | None = None
+    span: Span = ALWAYS
     plots: Address | None = None
     byte_order: ByteOrder = "big"
     speed: float = 1
@@ -57,7 +60,7 @@ class DisplayOptions:
     no_browser: bool = False
 
     def check(self) -> None:
-        require_one_input(self.file, self.udp, self.interface, self.port)
+        require_one_input(self.file, self.udp, self.interface, self.port, self.span)
         if self.loop and not (self.file and self.file.exists() and not self.file.is_fifo()):
             raise click.BadOptionUsage("loop", "--loop needs a file that can be read again")
         if self.plots and self.file:
@@ -115,13 +118,14 @@ class Serving:
     def run(self) -> None:
         """Until Ctrl-C."""
         display = self.display
+        self.keeping.check_input(display.file)
         pipe = self.pipe or (sys.stdin.buffer if str(display.file) == "-" else None)
         with contextlib.ExitStack() as stack:
             receivers, found = [], None
             if pipe:
                 name, found = (
                     "a live capture" if self.pipe else "standard input",
-                    _from_pipe(pipe, display.port),
+                    _from_pipe(pipe, display),
                 )
             elif display.file:
                 name, found = display.file.name, _played(display, display.file)
@@ -188,17 +192,18 @@ def _secret(station: Station) -> str:
     return str(secret)
 
 
-def _from_pipe(stream: BinaryIO, port: int | None) -> Iterator[Datagram | Damage]:
+def _from_pipe(stream: BinaryIO, display: DisplayOptions) -> Iterator[Fed]:
     """Read by a descriptor of our own, for the thread that waits here outlives the caller's stream."""
     with open(os.dup(stream.fileno()), "rb", buffering=0) as pipe:
-        yield from datagrams(pipe, port=port, targets=True, nmea=True)
+        yield from batches(pipe, port=display.port, targets=True, nmea=True, span=display.span)
 
 
-def _played(display: DisplayOptions, file: Path) -> Iterable[Fed]:
+def _played(display: DisplayOptions, file: Path) -> Iterator[Fed]:
     while True:
         played = False
-        for item in paced(datagrams(file, port=display.port, targets=True, nmea=True), display.speed):
-            played = played or isinstance(item, Datagram)
+        found = batches(file, port=display.port, targets=True, nmea=True, span=display.span)
+        for item in paced(sliced(found, math.ceil(SLICE_NS * min(display.speed, 1))), display.speed):
+            played = played or not isinstance(item, Damage)
             yield item
         if not (display.loop and played):
             return

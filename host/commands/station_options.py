@@ -4,12 +4,14 @@ import contextlib
 import dataclasses
 import sys
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 
 import click
 
+from literadar.host.archive.limits import EVERYTHING, NOTHING, Keep
 from literadar.host.commands.options import option_group
+from literadar.host.commands.parsed import Parsed
 from literadar.host.commands.tracker_options import DISTANCE, TIME, EndpointType, TrackerOptions
 from literadar.host.files.packets import ASTERIX_PORT
 from literadar.host.links.endpoint import Endpoint
@@ -28,6 +30,7 @@ from literadar.host.station.monitor import Monitor
 from literadar.host.station.names import Names
 from literadar.host.station.orders import Orders
 from literadar.host.station.outputs import AsterixOutput, EventOutput, TtmOutput
+from literadar.host.station.recorder import Recorder
 from literadar.host.station.store import Store
 from literadar.host.station.strangers import Strangers
 from literadar.host.terminal import say
@@ -47,6 +50,9 @@ class StationOptions:
     category: int = 62
     events: tuple[Endpoint, ...] = ()
     state: Path | None = None
+    record: Path | None = None
+    keep: tuple[Keep, ...] = ()
+    keep_video: tuple[Keep, ...] = ()
     encounter: float | None = None
     encounter_time: float = DEFAULT_HORIZON_S
 
@@ -58,6 +64,15 @@ class StationOptions:
     def check(self) -> None:
         if self.nmea_alarms and not self.ttm_links:
             raise click.BadOptionUsage("nmea_alarms", "--nmea-alarms needs --ttm, whose links carry them")
+        for name in ("keep", "keep_video"):
+            if getattr(self, name) and not self.record:
+                raise click.BadOptionUsage(name, f"--{name.replace('_', '-')} needs --record, with a folder")
+        if NOTHING in self.keep:
+            raise click.BadOptionUsage("keep", "--keep would keep nothing; to record nothing, omit --record")
+
+    def check_input(self, file: Path | None) -> None:
+        if file and self.record and file.resolve() == self.record.resolve():
+            raise click.BadOptionUsage("record", "--record cannot add to the folder that is being read")
 
 
 station_options = option_group(
@@ -103,6 +118,23 @@ station_options = option_group(
         "--state",
         type=click.Path(file_okay=False, path_type=Path),
         help="Keep in this folder what the operator has set, and what has been learnt.",
+    ),
+    click.option(
+        "--record",
+        type=click.Path(file_okay=False, path_type=Path),
+        help="Keep a rolling recording of all that comes in, NMEA too, in this folder.",
+    ),
+    click.option(
+        "--keep",
+        type=Parsed("LIMIT", Keep.parse),
+        multiple=True,
+        help="How much of it, as 50GB, 14d or 50GB,14d. Default: what the disk has room for.",
+    ),
+    click.option(
+        "--keep-video",
+        type=Parsed("LIMIT|none", Keep.parse),
+        multiple=True,
+        help="A lower limit for its video. With none, no video is recorded.",
     ),
     click.option(
         "--encounter",
@@ -159,6 +191,11 @@ def open_station(
     ):
         add = station.parts.add
         add("the logbook", partial(Logbook, station))
+        if keeping.record:
+            keep, video = (
+                reduce(Keep.__and__, each, EVERYTHING) for each in (keeping.keep, keeping.keep_video)
+            )
+            add("the recorder", partial(Recorder, station, keeping.record, keep, video, patient))
         add("the standing orders", partial(Orders, station, zones, tracking.cpa, tracking.tcpa_s))
         add("the NMEA reader", partial(OwnShip, station, tracking.nmea, patient))
         add("the detector", partial(Finding, station, tracking.detect))

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import click
 
+from literadar.host.analysis.pacing import sliced
+from literadar.host.archive.limits import Span
 from literadar.host.commands.options import (
     Positive,
     byte_order_option,
@@ -14,6 +16,7 @@ from literadar.host.commands.options import (
     listen,
     require_one_input,
 )
+from literadar.host.commands.reading import open_file
 from literadar.host.commands.station_options import (
     STANDARD_OUTPUT,
     StationOptions,
@@ -27,14 +30,14 @@ from literadar.host.errors import UserError
 from literadar.host.messages import Address, ByteOrder
 from literadar.host.outputs import text
 from literadar.host.outputs.console import LiveTable, rows
-from literadar.host.recording import datagrams
+from literadar.host.recording import batches
 from literadar.host.station.bell import Bell
 from literadar.host.station.clock import Clock, LiveClock
 from literadar.host.station.core import Station
 from literadar.host.station.outputs import Forward, Output
 from literadar.host.station.strangers import Strangers
 from literadar.host.station.watch import Watch
-from literadar.host.terminal import count, on_interrupt, open_recording, say
+from literadar.host.terminal import count, on_interrupt, say
 
 
 def _add_printing(station: Station, use_json: bool, table: bool) -> None:
@@ -60,6 +63,7 @@ def track(
     udp: Address | None,
     interface: str | None,
     port: int | None,
+    span: Span,
     seconds: float | None,
     byte_order: ByteOrder,
     tracking: TrackerOptions,
@@ -80,10 +84,11 @@ def track(
       literadar track --bearings bow --nmea udp:10110 --ttm tcp:10111
       literadar track --position 53.18,5.27 --bearings true --zones land.geojson --ttm serial:/dev/ttyUSB0
     """
-    require_one_input(file, udp, interface, port)
+    require_one_input(file, udp, interface, port, span)
     if tracking.nmea and file:
         raise click.UsageError("--nmea tells where the ship is now, which is of no use with a FILE")
     check_standard_output(keeping, use_json)
+    keeping.check_input(file)
     clock, dropped = Clock() if file else LiveClock(), 0
 
     with contextlib.ExitStack() as stack:
@@ -91,7 +96,7 @@ def track(
             open_station(tracking, keeping, clock=clock, byte_order=byte_order, supervised=clock.live)
         )
         if file:  # A progress bar would run into the table.
-            name, stream = str(file), stack.enter_context(open_recording(file, not sys.stdout.isatty()))
+            name, stream = str(file), stack.enter_context(open_file(file, span, not sys.stdout.isatty()))
         else:
             receiver = stack.enter_context(listen(udp, interface))
             stack.enter_context(on_interrupt(receiver.stop))
@@ -100,7 +105,7 @@ def track(
         _add_printing(station, use_json, table=not (keeping.printing or use_json or quiet))
         strangers = station.parts.need(Strangers)
         if file:
-            for item in datagrams(stream, port=port, targets=True, nmea=True):
+            for item in sliced(batches(stream, port=port, targets=True, nmea=True, span=span)):
                 station.feed(item)
         else:
             with Watch(station) as watch:

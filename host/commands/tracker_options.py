@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from literadar.host.commands.options import AddressType, option_group
+from literadar.host.commands.parsed import Parsed
 from literadar.host.errors import UserError
 from literadar.host.links.endpoint import NMEA_BAUD, NMEA_PORT, Endpoint, Warn
 from literadar.host.station.clock import LiveClock
@@ -27,19 +28,6 @@ LOOPBACK = "127.0.0.1"
 
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "nm": METRES_PER_NM}
 _SECONDS = {"": 1.0, "s": 1.0, "min": 60.0}
-
-
-class _Parsed(click.ParamType):
-    """Whatever a function makes of the text. It raises `ValueError` with the reason."""
-
-    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
-        self.name, self._parse = name, parse
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return self._parse(str(value))
-        except ValueError as error:
-            self.fail(f"{value}: {error}", param, ctx)
 
 
 def _quantity(units: dict[str, float], text: str) -> float:
@@ -162,9 +150,9 @@ def _zones_in(path: Path) -> Zones:
         raise UserError(f"{path}: {error}") from None
 
 
-DISTANCE = _Parsed("DISTANCE", functools.partial(_quantity, _METRES))
-TIME = _Parsed("TIME", functools.partial(_quantity, _SECONDS))
-_RING = _Parsed("NEAR,FAR[,FROM,TO]", _ring)
+DISTANCE = Parsed("DISTANCE", functools.partial(_quantity, _METRES))
+TIME = Parsed("TIME", functools.partial(_quantity, _SECONDS))
+_RING = Parsed("NEAR,FAR[,FROM,TO]", _ring)
 _OPTIONS = option_group(
     "tracking",
     TrackerOptions,
@@ -176,7 +164,7 @@ _OPTIONS = option_group(
         help="What to track from. With auto, a radar's own plots if it sends any, and else its video.",
     ),
     click.option(
-        "--position", type=_Parsed("LAT,LON", _position), help="Of a fixed radar. Default: what it sends."
+        "--position", type=Parsed("LAT,LON", _position), help="Of a fixed radar. Default: what it sends."
     ),
     click.option(
         "--bearings",

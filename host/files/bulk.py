@@ -112,7 +112,7 @@ def _frames(
     for frame in pcap.read_pcap(source, numbers):
         yield frame
         yield nothing
-        while offsets := _walk(source, order, ahead_bytes):
+        while offsets := walk(source, order, ahead_bytes):
             data, starts = source.buffer, np.array(offsets)
             packets = fields(data, kind, starts)
             counted = np.fromiter(numbers, np.int64, len(starts))
@@ -138,7 +138,7 @@ def _frames(
             yield _Stretch(Columns(data, starts, sizes[video], routes, times_ns[video]), counted[video])
 
 
-def _walk(source: Lookahead, order: str, ahead_bytes: int) -> list[int]:
+def walk(source: Lookahead, order: str, ahead_bytes: int) -> list[int]:
     """Consume the sound and whole packets that are to hand, and return where in the buffer each begins."""
     if source.fill(0) < ahead_bytes // 2:
         source.fill(ahead_bytes)

@@ -9,14 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from literadar.host.messages import Datagram
+from literadar.host.packed import memory_of
 
 LIMIT_BYTES = 48 << 20
-
-_OVERHEAD_BYTES = 200  # Of a datagram in memory.
-
-
-def _memory_of(batch: Sequence[Datagram]) -> int:
-    return sum(len(datagram.payload) + _OVERHEAD_BYTES for datagram in batch)
 
 
 class Backlog:
@@ -55,7 +50,7 @@ class Backlog:
     def _fill(self, batches: Iterable[Sequence[Datagram]]) -> None:
         try:
             for batch in batches:
-                size = _memory_of(batch)
+                size = memory_of(batch)
                 with self._changed:
                     self._held.append((batch, size))
                     self._bytes += size

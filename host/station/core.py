@@ -10,6 +10,7 @@ from typing import Self
 from literadar.host.analysis.batches import decoded
 from literadar.host.analysis.identity import Identities, Identity
 from literadar.host.analysis.sources import MAX_SOURCES, Source
+from literadar.host.files.sentences import SentenceFlows
 from literadar.host.messages import (
     ByteOrder,
     Crossing,
@@ -81,7 +82,7 @@ class Station:
         self.own_senders: set[tuple[str, int]] = set()
         self.ended: str | None = None  # Why there is no more input.
         self._tell, self._byte_order, self._make_tracker = tell, byte_order, tracker
-        self._identities = Identities()
+        self._identities, self._flows = Identities(), SentenceFlows()
         self._warnings: dict[str, tuple[float, str]] = {}
         self._events: deque[Event] = deque()
         self._next_tick = -math.inf
@@ -107,7 +108,7 @@ class Station:
         batch = [item] if isinstance(item, Datagram) else item
         self.counts["datagrams"] += len(batch)
         self.parts.call("on_datagrams", batch)
-        for found in decoded(batch, self._byte_order):
+        for found in decoded(batch, self._byte_order, self._flows):
             if isinstance(found, Damage):
                 self._count_damage(found)
             elif isinstance(found, Datagram):

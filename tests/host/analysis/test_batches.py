@@ -11,12 +11,15 @@ from hypothesis import strategies as st
 from literadar.compat.batch_reader import BatchReader
 from literadar.compat.runs import runs
 from literadar.host import recording
-from literadar.host.analysis.batches import decoded
+from literadar.host.analysis.batches import decoded, sort_nmea
+from literadar.host.analysis.pacing import paced, sliced
 from literadar.host.analysis.sequence import WINDOW
 from literadar.host.messages import Damage, Datagram, Plot, Radials
 from literadar.host.sockets.recvmmsg import Batch
 from literadar.host.sockets.udp import Receiver
+from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor
+from literadar.host.station.part import Part
 from tests.host import build
 from tests.host.build_targets import plot
 
@@ -278,3 +281,35 @@ def test_a_capture_that_is_wrong_in_any_byte_or_cut_off():
 
 def test_a_raw_file_in_batches():
     assert_alike(in_batches(b"".join(radials(20))))
+
+
+@pytest.mark.parametrize("capture", [build.capture, b"".join], ids=["timed", "untimed"])
+def test_batches_are_played_at_their_pace(capture):
+    payloads, now = build.turn(np.ones((1024, 4))), [0.0]
+    found = sliced(recording.batches(io.BytesIO(capture(payloads))))
+    played = [
+        (now[0], batch) for batch in paced(found, 2, lambda: now[0], lambda s: now.append(now.pop() + s))
+    ]
+    assert [each.payload for _, batch in played for each in batch] == payloads
+    assert max(len(batch) for _, batch in played) <= 50
+    assert played[-1][0] == pytest.approx((1.024 if capture is build.capture else 2.5) / 2, abs=0.05)
+
+
+def test_nmea_on_the_port_of_the_video_is_no_damage_however_it_is_cut():
+    pieces = [b"$", b"HE", b"HDT,1.0", b",T*2E\r\n", b"$HEHDT,2.0,T*2D\r\n"]
+    payloads = [b"junk", *radials(5)[:8], *pieces, *radials(5)[8:], b"\xf0\0\x09bad"]
+    heard = []
+
+    class Listening(Part):
+        def on_nmea(self, datagram):
+            heard.append(datagram.payload)
+
+    station = Station()
+    station.parts.add("the test", Listening)
+    for batch in received(payloads):
+        station.feed(batch)
+    assert b"".join(heard) == b"".join(pieces)
+    assert (station.counts["video"], station.counts["damaged"]) == (20, 2)
+    assert [each.payload for each in sort_nmea(build.datagrams(payloads), wanted=False)] == payloads[
+        :9
+    ] + payloads[14:]
