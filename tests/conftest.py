@@ -1,4 +1,4 @@
-"""A test marked `namespace` runs in a network namespace of its own, as root there, with only loopback."""
+"""`--quick`, and the mark `namespace`: such a test runs as root in a network namespace of its own."""
 
 import gc
 import os
@@ -9,10 +9,32 @@ import pytest
 
 UNSHARE = ["unshare", "--map-root-user", "--net"]
 INSIDE = "LITERADAR_TEST_NAMESPACE"
+QUICK = ("host", "firmware")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only what needs no simulator and no browser")
+
+
+def pytest_ignore_collect(collection_path, config):
+    tests = config.rootpath / "tests"
+    if config.getoption("quick") and collection_path.parent == tests and collection_path.is_dir():
+        return collection_path.name not in QUICK or None
+    return None
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        slow = [
+            item for item in items if "browser" in item.fixturenames or item.get_closest_marker("simulator")
+        ]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "namespace: run in a network namespace of its own")
+    config.addinivalue_line("markers", "simulator: among the host's tests, one that needs the simulator")
     gc.set_threshold(100_000)  # Migen makes many objects, and frees few.
 
 

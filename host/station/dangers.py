@@ -33,6 +33,8 @@ class Dangers(Part):
             if state.status is not Status.LOST:
                 alarms.report(owner, [self._cause(state, alarm) for alarm in state.alarms])
                 continue
+            if self._station.ended:  # The watch is over, and will say so of each alarm.
+                continue
             stood = alarms.of(owner)
             alarms.report(owner)
             if stood and state.number not in self._cancelled:

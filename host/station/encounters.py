@@ -13,7 +13,7 @@ from literadar.host.station.part import Part
 from literadar.host.station.radars import WatchedRadar
 from literadar.host.tracking import Status, TrackState
 from literadar.host.tracking.encounters import passings
-from literadar.host.tracking.geodesy import METRES_PER_NM, to_plane
+from literadar.host.tracking.geodesy import KNOT, to_plane
 from literadar.host.tracking.state import Motion
 
 DEFAULT_HORIZON_S = 300.0
@@ -21,7 +21,6 @@ MOST_ALARMS = 100  # For a radar. The soonest are raised.
 
 _SETTLING_TURNS = 3
 _MARGIN = 1.25  # An alarm stands until its pair is outside the limits by this factor.
-_KN = METRES_PER_NM / 3600
 _IN_COMPANY_KN = 1.0  # Ships that close more slowly keep station, as a tug and her tow do.
 _AIDS_MMSI = 990_000_000  # From here on, a buoy's.
 
@@ -65,7 +64,7 @@ class Encounters(Part):
             [(s.range_m, s.bearing, s.relative_speed_kn, s.relative_course, s.time_of_day) for s in ships]
         ).T
         ahead_s = np.array([seconds_between(time_of_day[0], each) for each in time_of_day])
-        velocities = to_plane(speed_kn * _KN, course)
+        velocities = to_plane(speed_kn * KNOT, course)
         places = to_plane(range_m, bearing) + velocities * (ahead_s.max() - ahead_s)[:, None]
         found = passings(places, velocities, _MARGIN * self._limit_m, _MARGIN * self._horizon_s)
 
@@ -76,7 +75,7 @@ class Encounters(Part):
             pair = ships[first].number, ships[second].number
             stands = before.get(pair, 0) >= _SETTLING_TURNS
             within = distance_m <= self._limit_m and 0 < time_s <= self._horizon_s
-            if stands or (within and closing > _IN_COMPANY_KN * _KN):
+            if stands or (within and closing > _IN_COMPANY_KN * KNOT):
                 traffic.turns[pair] = before.get(pair, 0) + 1
                 if traffic.turns[pair] >= _SETTLING_TURNS:
                     alarming.append((not stands, time_s, first, second, distance_m))

@@ -34,3 +34,10 @@ class Numbers:
         for number in numbers:
             self.in_use -= 1
             self._resting[number > SHORT_NUMBERS].append((self.now, number))
+
+    def carry_on_from(self, failed: "Numbers") -> None:
+        """Its numbers all rest now, so that no plotter takes a new track for one that it knows."""
+        self.now, self._highest, self._resting = failed.now, failed._highest, failed._resting
+        in_use = set(range(1, self._highest + 1)) - {number for each in self._resting for _, number in each}
+        self.in_use = len(in_use)
+        self.release(sorted(in_use))

@@ -194,7 +194,8 @@ class Tracker:
         return radar.period_s if (radar := self._radars.get(identity)) else None
 
     def carry_on_from(self, failed: "Tracker") -> None:
-        """Take over its limits, and what its radars have said of their bearings."""
+        """Take over its limits, its numbers, and what its radars have said of their bearings."""
+        self._numbers.carry_on_from(failed._numbers)
         self.limits, self._said = failed.limits, failed._said
 
     def _admit(self, identity: Identity, source: Source) -> TrackedRadar:

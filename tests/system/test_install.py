@@ -1,6 +1,8 @@
 """The package, installed in a clean environment and run far from the checkout."""
 
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -10,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from literadar.sim.world.harbour import harbour
+from tests.conftest import UNSHARE
 from tests.system.launch import ROOT, read_capture
 from tests.system.rig import Rig
 
@@ -48,6 +51,22 @@ def try_tracks(tools, folder):
     assert (folder / "tracks/ppi.png").exists()
 
 
+def try_station(tools, folder):
+    (folder / "station.toml").write_text(call(tools / "literadar", "serve", "--example", cwd=folder))
+    alone = "sh", "-c", 'ip link set lo up && exec "$@"', "sh"  # The example has the usual ports.
+    said = call(*UNSHARE, *alone, tools / "literadar", "serve", "station.toml", "--seconds", 0.1, cwd=folder)
+    assert "INFO The display is at http://127.0.0.1:8240/" in said and "ERROR" not in said
+
+    (folder / "literadar.service").write_text(
+        unit := call(tools / "literadar", "serve", "--unit", cwd=folder)
+    )
+    (packaged,) = tools.parent.glob("lib/python*/site-packages/literadar/host/service/literadar.service")
+    for path in folder / "literadar.service", packaged:
+        assert not call("systemd-analyze", "verify", path, cwd=folder)
+    *command, _ = shlex.split(re.search("^ExecStart=(.*)", unit, re.MULTILINE)[1])
+    assert "no mistakes" in call(*command, "station.toml", "--check", cwd=folder)
+
+
 def test_from_a_wheel_and_from_a_git_url(tmp_path):
     Rig()
     source, tools = tmp_path / "source", tmp_path / "venv/bin"
@@ -66,6 +85,7 @@ def test_from_a_wheel_and_from_a_git_url(tmp_path):
     assert not {*PACKAGES, "tests"} & set(os.listdir(packages))
     try_out(tools, tmp_path / "wheel", harbour().video, "arty")
     try_tracks(tools, tmp_path / "wheel")
+    try_station(tools, tmp_path / "wheel")
 
     call(tools / "pip", "uninstall", "--yes", "literadar", cwd=tmp_path)
     call(tools / "pip", "install", f"git+{source.as_uri()}", cwd=tmp_path)
