@@ -11,6 +11,7 @@ from literadar.host.display.limits import MOST_ORDER_BYTES
 from literadar.host.display.picture import answer
 from literadar.host.errors import UserError
 from literadar.host.station.core import Station
+from literadar.host.station.dangers import Dangers
 from literadar.host.station.finding import Finding
 from literadar.host.station.names import Names
 from literadar.host.station.orders import Orders
@@ -45,10 +46,23 @@ def _name(station: Station, body: Json) -> Json:
 
 
 def _acquire(station: Station, body: Json) -> Json:
+    """The place is in the bearings of the picture."""
     if (radar := station.radar(_field(body, "radar", str))) is None:
         raise UserError("That radar is not heard.")
     range_m, bearing = _number(body, "range_m", 1e7), _number(body, "bearing", 360)
-    station.parts.need(Finding).acquire(radar, range_m, bearing)
+    if radar.from_video:
+        station.parts.need(Finding).acquire(radar, range_m, bearing)
+    state = station.tracker.acquire(radar.identity, range_m, bearing)
+    if state.number not in station.tracks:
+        station.report([state])
+    return {"number": state.number}
+
+
+def _cancel(station: Station, body: Json) -> Json:
+    state = station.tracker.cancel(_field(body, "number", int))
+    if dangers := station.parts.find(Dangers):
+        dangers.expect_loss(state.number)
+    station.report([state])
     return {}
 
 
@@ -66,6 +80,12 @@ def operator_app(watch: Watch, secret: str | None) -> web.Application:
         return handle
 
     app = web.Application(middlewares=[own_page_only(secret)])
-    actions = {"/acknowledge": _acknowledge, "/orders": _order, "/name": _name, "/acquire": _acquire}
+    actions = {
+        "/acknowledge": _acknowledge,
+        "/orders": _order,
+        "/name": _name,
+        "/acquire": _acquire,
+        "/cancel": _cancel,
+    }
     app.add_routes([web.post(path, route(action)) for path, action in actions.items()])
     return app

@@ -119,7 +119,7 @@ def _track(track: TrackState, ahead_s: float, turned: float) -> Json:
         "velocity": _vector(track.speed_kn * KNOT, track.course - turned),
         "relative_velocity": relative,
         "motion": track.motion,
-        "has_vector": track.motion is not Motion.UNKNOWN or track.speed_kn > 0,
+        "has_vector": track.motion is not Motion.UNKNOWN,
         "simulated": track.simulated,
         "alarm": bool(track.alarms),
         "rank": _rank(track),

@@ -42,19 +42,19 @@ def status_of(station: Station, video: Json) -> Json:
 
 
 def _source(station: Station, source: Json, radar: WatchedRadar | None) -> Json:
+    plotting = radar is not None and is_plotting(station, radar)
+    # Whether its plots have gone on for a while after its video, if it ever sent any.
+    outlasting = radar is not None and radar.reported_at > radar.video_at + 1
     source = source | {
         "reference": reference_of(station, source["summary"]),
         "reports": radar.reports if radar else 0,
-        "plotting": radar is not None and is_plotting(station, radar),
+        "plotting": plotting,
+        "plots_only": plotting and outlasting,
         "from_video": radar is not None and radar.from_video,
         "formerly": radar.formerly if radar else [],
         "alarm": reports_alarm(source["summary"] or ""),
     }
-    if (
-        radar
-        and radar.reports
-        and (not source["videos"] or source["silent_s"] > station.clock.now - radar.reported_at + 1)
-    ):
+    if radar and outlasting:
         source |= {
             "rpm": radar.period_s and 60 / radar.period_s,
             "stream_s": radar.time_ns and radar.time_ns / 1e9,

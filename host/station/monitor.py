@@ -28,6 +28,7 @@ MAX_BINS = 4096
 Fed = Datagram | Damage | Sequence[Datagram]
 
 _MAX_RADARS = 16  # Each holds a turn of video.
+_PAUSE_S = 5
 _SILENT_S = 10  # After which a radar gives up its place to a new one.
 
 
@@ -73,8 +74,12 @@ class _Watched(Picture):
         self.scale: Scale | None = None
         self._datagram: Datagram | None = None
         self._time_ns: int | None = None
+        self._video_ns: int | None = None
+        self.resumed = 1  # The serial of the first radial since the video last paused.
 
     def add(self, message: Video | Radials | Summary) -> None:
+        if not isinstance(message, Summary):
+            self._note_pause(message.datagram.time_ns)
         super().add(message)
         self.heard_at = time.monotonic()
         if not isinstance(message, Summary):
@@ -87,6 +92,18 @@ class _Watched(Picture):
             self.bit_rate.add(datagram.time_ns, size)
         if isinstance(message, Radials) and message.time_ns is not None:
             self._time_ns = int(message.time_ns[-1])
+
+    def _note_pause(self, time_ns: int | None) -> None:
+        """What was swept before a pause would pass for live beside what follows it."""
+        before_ns, self._video_ns = self._video_ns, time_ns
+        if (
+            before_ns is not None
+            and time_ns is not None
+            and (gap_s := (time_ns - before_ns) / 1e9) > _PAUSE_S
+        ):
+            rpm = self.turn.rotation.rpm
+            if not rpm or gap_s * rpm > 60:  # Else it may be a silent sector.
+                self.resumed = self.turn.serial + 1
 
     def status(self) -> dict[str, Any]:
         return {
@@ -213,11 +230,11 @@ class Monitor:
             scale = radar.scale = turn.scale(MAX_BINS, radar.scale)
 
             # Rows painted to another scale or brightness are of no use to the browser.
-            epoch = f"{key}-{scale.bin_fs}-{radar.painter.wide_bits}"
+            epoch = f"{key}-{scale.bin_fs}-{radar.painter.wide_bits}-{radar.resumed}"
             known_epoch, _, serial = cursor.partition(".")
             whole = known_epoch != epoch or not (serial.isdecimal() and len(serial) < 20)
             # The radial that was latest then may have grown since, so its rows come again.
-            since = 1 if whole else int(serial)
+            since = radar.resumed if whole else int(serial)
             changed = {row: tuple(turn.rows[row]) for row, at in enumerate(turn.changed) if at >= since}
             cursor = f"{epoch}.{turn.serial}"
 

@@ -42,16 +42,16 @@ export class Orders {
    * @param {string} route
    * @param {object} body
    * @param {string} reply
-   * @returns {Promise<boolean>} Whether it was taken.
+   * @returns {Promise<{ number?: number } | null>} The station's answer, or null if it was not taken.
    */
   async give(route, body, reply, quiet = false) {
     try {
-      await guarded(`api/operator/${route}`, { body, quiet });
+      const answer = await guarded(`api/operator/${route}`, { body, quiet });
       setText(reply, "");
-      return true;
+      return answer;
     } catch (error) {
       setText(reply, causeOf(error), true);
-      return false;
+      return null;
     }
   }
 
@@ -65,7 +65,7 @@ export class Orders {
         quiet,
       );
       await this.#fetch().catch(() => this.#tell());
-      return taken;
+      return taken !== null;
     });
   }
 

@@ -19,6 +19,13 @@ METRES = {"NM": 1852, "km": 1000}
 # No name resolves, so the page is shown to need no internet.
 _OFFLINE = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server", "--disable-quic"]
 
+_AS_USERS_HAVE_IT = "--autoplay-policy=document-user-activation-required"
+_COUNT_BEEPS = """
+    window.beeps = 0;
+    OscillatorNode.prototype.start = new Proxy(OscillatorNode.prototype.start, {
+      apply: (start, tone) => (window.beeps++, start.call(tone)),
+    });"""
+
 expect.set_options(timeout=PATIENCE_S * 1000)
 
 
@@ -27,7 +34,9 @@ def chromium():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     assert path, "there is no chromium on PATH; scripts/setup installs it"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*_OFFLINE, "--disable-gpu"])
+        yield playwright.chromium.launch(
+            executable_path=path, args=[*_OFFLINE, "--disable-gpu", _AS_USERS_HAVE_IT]
+        )
 
 
 @contextlib.contextmanager
@@ -39,7 +48,10 @@ def opened(browser, url, device=LAPTOP):
         page.set_default_timeout(PATIENCE_S * 1000)
         page.on("pageerror", faults.append)
         page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
-        page.goto(url)
+        page.add_init_script(_COUNT_BEEPS)
+        # Nothing touches the page until it runs, for Playwright's every look counts as the user's gesture.
+        with page.expect_request(f"{url}api/status"):
+            page.goto(url)
         yield page
     assert not faults
 
@@ -51,6 +63,19 @@ def until(page, condition):
             return value
         page.wait_for_timeout(100)
     raise AssertionError("the page never came to show it")
+
+
+def caught_up(page):
+    """Wait until it shows all that the station knows now. It draws one answer before it asks the next."""
+    for _ in range(2):
+        page.wait_for_event("request", lambda request: request.url.endswith("api/status"))
+    page.evaluate("new Promise((done) => requestAnimationFrame(done))")
+
+
+def beeps(page):
+    """Wait until it sounds once more."""
+    before = page.evaluate("beeps")
+    return until(page, lambda: page.evaluate("beeps") > before)
 
 
 def pixels(page, selector="#scope"):
@@ -121,6 +146,10 @@ def targets(page):
 
 def _figure(text):
     return math.nan if text in ("–", "fixed", "AIS") else float(text.replace("−", "-"))
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
 
 
 def enter(page, label, value):

@@ -56,17 +56,24 @@ def video(ships, turn, rows=180, cells=100):
     return picture.clip(0, 255).astype(np.uint8)
 
 
+def coast(first, last, cell, rows=180, cells=100):
+    """Land between two bearings, from a cell outwards."""
+    picture = np.zeros((rows, cells), np.uint8)
+    picture[first * rows // 360 : last * rows // 360, cell:] = 200
+    return picture
+
+
 def _time(seconds):
     return round((43_200 + seconds) * 128).to_bytes(3)
 
 
-def plot(seconds, bearing, range_m):
+def plot(seconds, bearing, range_m, source=SOURCE):
     place = struct.pack(">HH", round(range_m / NM * 256), round(bearing / 360 * 65536) % 65536)
-    return build.block(bytes([0xF0, *SOURCE]) + _time(seconds) + b"\x20" + place, category=48)
+    return build.block(bytes([0xF0, *source]) + _time(seconds) + b"\x20" + place, category=48)
 
 
-def north(seconds, position=None):
-    body = bytes([*SOURCE, 1]) + _time(seconds) + round(TURN_S * 128).to_bytes(2)
+def north(seconds, position=None, source=SOURCE):
+    body = bytes([*source, 1]) + _time(seconds) + round(TURN_S * 128).to_bytes(2)
     if position is None:
         return build.block(b"\xe8" + body, category=34)
     angles = b"".join(round(degrees / 180 * 2**23).to_bytes(3, signed=True) for degrees in position)

@@ -35,7 +35,8 @@ export class Hand {
       // A weak echo may not stand out, and the operator knows better.
       const { bearing, rangeM } =
         (feed.hasVideo && echoNear(polar, place, PICK_PIXELS * viewport.metresAPixel)) || place;
-      await orders.give("acquire", { radar: feed.source?.radar, bearing, range_m: rangeM }, "hand-reply");
+      const taken = await orders.give("acquire", { radar: feed.source?.radar, bearing, range_m: rangeM }, "hand-reply");
+      if (taken) this.choose(taken.number ?? null);
     });
   }
 
@@ -51,7 +52,7 @@ export class Hand {
     const track = this.#feed.scene.tracks.find(({ number }) => number === this.chosen);
     if (!track) this.#name.drop();
     element("chosen").hidden = !track || track.sensor === "ais" || this.#feed.replaying;
-    setText("chosen-title", track ? `Target ${track.number}` : "");
+    setText("chosen-title", track ? `${track.status === "tentative" ? "Acquiring" : "Target"} ${track.number}` : "");
     this.#name.show(track?.name ?? "");
   }
 }

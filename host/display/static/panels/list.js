@@ -22,14 +22,15 @@ const outranks = ({ rank: a }, { rank: b }) => (a[0] === b[0] ? a[1] < 0.85 * b[
 function textsOf(track, metres) {
   const range = (/** @type {number} */ rangeM) => (rangeM / metres).toFixed(rangeM < 0.9995 * metres ? 3 : 2);
   const isFixed = track.motion === "fixed";
-  const passes = track.has_vector && Math.abs(track.tcpa_s) < LONGEST_TCPA_S && track.relative_velocity.some(Boolean);
+  const hasCpa = track.has_vector || track.alarm;
+  const passes = hasCpa && Math.abs(track.tcpa_s) < LONGEST_TCPA_S && track.relative_velocity.some(Boolean);
   return [
     track.sensor === "ais" ? "AIS" : String(track.number),
     bearingFigure(track.bearing),
     range(track.range_m),
     isFixed ? "fixed" : track.has_vector ? bearingFigure(track.course) : NONE,
     track.has_vector ? track.speed_kn.toFixed(1) : NONE,
-    track.has_vector ? range(track.cpa_m) : NONE,
+    hasCpa ? range(track.cpa_m) : NONE,
     passes ? (track.tcpa_s / 60).toFixed(1).replace("-", "−") : NONE,
     [track.name ?? (track.mmsi && `MMSI ${track.mmsi}`), track.odd, track.simulated && "simulated"]
       .filter(Boolean)

@@ -7,7 +7,7 @@ const SILENT_S = 2;
 const NONE = "–";
 
 const sendsVideo = (source) => source.videos > 0 && source.silent_s < SILENT_S;
-const sending = (source) => sendsVideo(source) || source.plotting;
+const sending = (source) => sendsVideo(source) || source.plots_only;
 
 export const hasSent = (source) => source?.videos > 0 || source?.reports > 0;
 

@@ -43,6 +43,11 @@ function traceSymbol(pen, { sensor, motion }, { x, y }) {
   else if (sensor !== "ais") pen.circle({ x, y }, 7);
 }
 
+/** They mark the chosen target. @param {Pen} pen @param {string} shade @param {Point} at */
+function drawBrackets(pen, shade, { x, y }) {
+  pen.outline(shade, () => pen.context.rect(x - 12, y - 12, 24, 24), { dash: [6, 12, 6, 0] });
+}
+
 export class Symbols {
   #viewport;
   /** @type {Scene | null} */
@@ -118,6 +123,8 @@ export class Symbols {
       for (const track of tracks) if (track.status === "tentative") pen.circle(viewport.toScreen(placeOf(track)), 6);
     };
     pen.stroke("track", tentative, { dash: [2, 3] });
+    const acquired = tracks.find(({ status, number }) => status === "tentative" && number === chosen);
+    if (acquired) drawBrackets(pen, "track", viewport.toScreen(placeOf(acquired)));
     for (const track of this.#confirmed.toReversed()) this.#drawTrack(pen, track, track.number === chosen);
   }
 
@@ -142,7 +149,7 @@ export class Symbols {
         pen.circle(viewport.toScreen(onTheGround(past, this.#own)), 0.8);
     };
     pen.stroke(shade, dots, { fill: 1 });
-    if (chosen) pen.outline(shade, () => pen.context.rect(at.x - 12, at.y - 12, 24, 24), { dash: [6, 12, 6, 0] });
+    if (chosen) drawBrackets(pen, shade, at);
 
     // The label stands clear of the vector, unless the rim would cut it off there.
     const name = [...(track.name ?? "")].slice(0, LONGEST_LABEL).join("");
