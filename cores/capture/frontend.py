@@ -39,7 +39,6 @@ class Frontend(LiteXModule):
 
         def level(name: str, early: int = 0) -> _Value:
             synchronous = Signal(name=f"{name}_level")
-            synchronous.attr.add(("keep", "true"))  # Or Yosys puts the synchroniser into a shift register.
             self.specials += MultiReg(getattr(pads, name), synchronous)
             # The synchroniser's first register takes the pin on the edge that converts the sample.
             return delayed(self, synchronous, adc.latency + AdcInput.latency - 1 - early, reset_less=True)
