@@ -1,4 +1,4 @@
-"""Memories of earlier cells, in block RAM."""
+"""Memories of earlier cells."""
 
 from migen import If, Memory, Signal
 from migen.fhdl.specials import READ_FIRST
@@ -30,11 +30,12 @@ class CellDelay(_CellMemory):
     DEPTH = 256
 
     def __init__(self, cell: Value, distance: Value, step: Value, advance: Signal) -> None:
-        super().__init__(len(cell), self.DEPTH, advance)
+        depth = min(2 ** len(distance), self.DEPTH)
+        super().__init__(len(cell), depth, advance)
 
         # # #
 
-        position = Signal(max=self.DEPTH)
+        position = Signal(max=depth)
         self.sync += If(step, position.eq(position + 1))
         self.comb += [
             self.write.adr.eq(position),
