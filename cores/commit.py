@@ -10,6 +10,7 @@ class Commit(LiteXModule):
 
     start            : in; strobe, ignored while `busy`
     settle, relocate : in, with `start`; `held_settle` and `held_relocate` keep them
+    announce         : in, with `start`; the change has a summary of its own. `held_announce` keeps it
     busy             : out; from the cycle after `start`. The configuration must hold still meanwhile
     request          : out, on `adc`; strobe
     settling         : in, on `adc`
@@ -22,6 +23,8 @@ class Commit(LiteXModule):
         self.start = Signal()
         self.settle = Signal()
         self.relocate = Signal()
+        self.announce = Signal()
+        self.held_announce = Signal()
         self.held_settle = Signal()
         self.held_relocate = Signal()
         self.busy = Signal()
@@ -41,6 +44,7 @@ class Commit(LiteXModule):
                 under_way.eq(1),
                 self.held_settle.eq(self.settle),
                 self.held_relocate.eq(self.relocate),
+                self.held_announce.eq(self.announce),
             ),
         ]
         self.specials += MultiReg(self.settling, settling)

@@ -133,6 +133,7 @@ AZIMUTH = [
     Field("heading_check", 1, "1: ignore a heading mark that is not due. 0: every mark resets.", 1),
     Field("require_heading", 1, "1: withhold video until a heading mark has fixed the azimuth.", 1),
     Field("heading_tolerance", 13, "A mark nearer than this to 0 moves nothing, in 360/65536 degrees."),
+    Field("true_north", 1, "1: add the ship's heading, and withhold radials while there is none."),
     ROTATION,
     BEARING_EDGES,
     FRAMING,
@@ -172,9 +173,11 @@ STAGES = {
         Field("video", 1, "0: withhold the video, and send plots alone. Needs plots 1.", 1),
         Field("plot_port", 16, "The UDP port that plots go to, and come from.", 8600),
         Field("plot_threshold", 16, "A cell at or above it is a hit. From 1.", 1024),
+        Field("plot_auto", 1, "1: a map that follows the clutter replaces plot_threshold."),
         Field("plot_min_cells", PLOT_HITS_BITS, "Fewer hits make no plot.", 4),
         Field("plot_min_range", RANGE_BITS, "The nearest cell that can be a hit, counted from range 0."),
         Field("plot_max_width", AZIMUTH_BITS, "In 360/65536 degrees, up to 32768.", 3641),
+        Field("plot_ship_width", 32, "A wider echo is still a plot if its width times its RHO is less."),
         Field("plot_max_length", 13, f"Cells, 1 to {PLOT_LENGTH_MAX}.", 111),
         Field("plot_scale", 32, "The length of a cell in RHO's 1/256 NM, times 2**21.", 2_607_179),
     ],
@@ -219,7 +222,7 @@ COUNTERS = [
         "radials_truncated": "Radials sent without their far end, being longer than the buffer.",
         "messages_sent": "Video messages.",
         "plots_sent": "Plots.",
-        "plots_oversized": "Echoes that outgrew plot_max_width or plot_max_length.",
+        "plots_oversized": "Echoes that were too wide or too long.",
         "plots_lost": "Echoes given up: for want of room or of a destination, or at a lost radial.",
     }.items()
 ]
@@ -233,5 +236,7 @@ MEASUREMENTS = [
     Field("turn_pulses", 18, "Steps between the last two heading marks; 0 if passed in opposite ways."),
     Field("video_min", 16, "The least ADC code between the last two writes to video_snapshot."),
     Field("video_max", 16, "The greatest ADC code between the last two writes to video_snapshot."),
+    Field("plot_threshold_min", 16, "With plot_auto, the least threshold of the last turn; 0 until then."),
+    Field("plot_threshold_max", 16, "And the greatest."),
     Field("time_of_day", 24, "1/128 s since midnight."),
 ]

@@ -44,6 +44,7 @@ class RadarPipeline(LiteXModule):
     rate_select          : out; which sampling clock `adc` is to be
     reachable, resolving : in; see `Dispatcher`. Undriven, there is always a destination
     ship_heading         : in; added to every azimuth
+    true_north           : out; that field, as it holds for the radials that are being labelled
     withhold             : in; bearings are not to be trusted, so withhold radials
     site, time_valid     : in; for the north marker
     link_idle            : in; what follows `source` has no more need of `held`. High if undriven
@@ -53,7 +54,8 @@ class RadarPipeline(LiteXModule):
     counters             : by name, the flip-flops that take long to wrap, for a test bench to wind on
     idle                 : out; no radial is being taken in, waiting or being sent
 
-    `stages` names those of STAGES to build in.
+    `stages` names those of STAGES to build in. A commit with `announce` sends the summary's waiting text
+    after every radial and plot of the old configuration, and before any of the new.
     """
 
     def __init__(
@@ -108,7 +110,7 @@ class RadarPipeline(LiteXModule):
         )
         senders: list[Any] = [framer, summary, *([plots] if plots else [])]
         self.arbiter = packet.Arbiter([each.source for each in senders], self.source)
-        self.rate_select = labeller.held.sample_rate
+        self.rate_select, self.true_north = labeller.held.sample_rate, labeller.held.true_north
         self.meters = meters = Status(self)
         self.status, self.snapshot, self.counters = meters.fields, meters.snapshot, meters.counters
 
@@ -130,8 +132,8 @@ class RadarPipeline(LiteXModule):
             splitter.capacity.eq(framer.capacity),
             splitter.messages.connect(framer.messages),
             splitter.video.connect(framer.video),
-            dispatcher.reachable.eq(self.reachable),
-            dispatcher.resolving.eq(self.resolving),
+            dispatcher.reachable.eq(self.reachable & ~summary.announcing),
+            dispatcher.resolving.eq(self.resolving | summary.announcing),
             summary.drop.eq(~self.reachable & ~self.resolving),
         ]
 
@@ -143,7 +145,11 @@ class RadarPipeline(LiteXModule):
                 shedder.critical.eq(buffer.critical),
                 shedder.wanted.eq(held.video),
                 framer.hold.eq(plots.waiting),
+                plots.lead.eq(processing.lead),
                 plots.flush.eq(processing.paused),
+                plots.close.eq(delayed(self, dispatcher.flush & commit.held_announce & processing.idle)),
+                plots.antenna.eq(labeller.antenna.azimuth),
+                plots.stalled.eq(labeller.antenna.tracker.stalled),
                 plots.load.eq(load),
                 plots.time_set.eq(time.load),
                 plots.drop.eq(summary.drop),
@@ -179,5 +185,6 @@ class RadarPipeline(LiteXModule):
             load.eq(dispatcher.load),
             processing.forget.eq(dispatcher.load),
             commit.configured.eq(dispatcher.configured),
+            summary.announce.eq(dispatcher.configured & commit.held_announce),
             self.idle.eq(~occupied & buffer.idle & labeller.idle & dispatcher.idle & drained),
         ]

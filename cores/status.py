@@ -80,3 +80,9 @@ class Status(LiteXModule):
             status.turn_pulses.eq(antenna.turn_pulses),
             status.time_of_day.eq(pipeline.time.ticks),
         ]
+        if plots:
+            thresholds = plots.extractor.finder.thresholds
+            self.comb += [
+                status.plot_threshold_min.eq(thresholds.least),
+                status.plot_threshold_max.eq(thresholds.greatest),
+            ]

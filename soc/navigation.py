@@ -98,9 +98,10 @@ class Navigation(LiteXModule):
             ship.jump.eq(self.steer.fields.jump),
         ]
         mode = self.stabilise.fields
+        add = mode.add | pipeline.true_north
         self.sync += [
-            pipeline.ship_heading.eq(Mux(mode.add, ship.angle, 0)),
-            pipeline.withhold.eq(mode.withhold | (mode.add & ~ship.valid)),
+            pipeline.ship_heading.eq(Mux(add, ship.angle, 0)),
+            pipeline.withhold.eq(mode.withhold | (add & ~ship.valid)),
         ]
 
     def _add_trim(self, time: TimeOfDay, clk_freq: int) -> None:

@@ -26,12 +26,14 @@ class RadarRegisters(LiteXModule):
                     "settle", description="The sampling clock or the pulse timing changes: shed for a while."
                 ),
                 CSRField("relocate", description="The azimuth is no longer known: wait for a heading mark."),
+                CSRField("announce", description="Send the summary between the old radials and the new."),
             ],
         )
         self.comb += [
             radar.commit.start.eq(self.commit.re),
             radar.commit.settle.eq(self.commit.fields.settle),
             radar.commit.relocate.eq(self.commit.fields.relocate),
+            radar.commit.announce.eq(self.commit.fields.announce),
         ]
         self._reading("busy", radar.commit.busy, "1: a commit is under way. Leave the configuration alone.")
 

@@ -26,6 +26,7 @@ class SummaryFramer(LiteXModule):
     time_of_day : in
     char, write : in; add a character. Those past TEXT_MAX, or written while `busy`, are ignored
     send        : in; strobe. Nothing is sent if there is no text
+    announce    : in; the same, and `announcing` is then high as long as `busy`
     drop        : in; there is no destination, so forget the message
     source      : datagrams, without gaps
     busy        : out; from the cycle after `send` until the message has left
@@ -35,6 +36,8 @@ class SummaryFramer(LiteXModule):
         self.char = Signal(8)
         self.write = Signal()
         self.send = Signal()
+        self.announce = Signal()
+        self.announcing = Signal()
         self.assembler = assembler = Assembler(words=128)
         self.drop = assembler.drop
         self.source = source = assembler.source
@@ -70,7 +73,8 @@ class SummaryFramer(LiteXModule):
         fsm.act(
             "COLLECT",
             If(text.sink.valid, NextValue(length, length + 1)),
-            If(self.send & (length != 0), NextState("MEASURE")),
+            NextValue(self.announcing, self.announce & (length != 0)),
+            If((self.send | self.announce) & (length != 0), NextState("MEASURE")),
         )
         fsm.act(
             "MEASURE",
@@ -90,4 +94,4 @@ class SummaryFramer(LiteXModule):
             ),
         )
         fsm.act("TIME", *emit(octets(time, TIME_BYTES), "SEND", last=True))
-        fsm.act("SEND", If(assembler.empty, NextState("COLLECT")))
+        fsm.act("SEND", If(assembler.empty, NextValue(self.announcing, 0), NextState("COLLECT")))

@@ -21,9 +21,11 @@ class Plots(LiteXModule):
     load, wanted     : in; strobe: `config` is about to become `wanted`
     time_set         : in; strobe
     flush            : in; the radar has paused
+    lead, close      : in; see `RunFinder`
+    antenna, stalled : in; the antenna's own azimuth, and whether it has stopped
     source, drop     : see `PlotFramer`
     waiting          : out; a message is ready, or about to be
-    sent, oversized  : out; strobes
+    sent, oversized  : out; a strobe, and a count
     lost             : out; a list of strobes
     idle             : out
     """
@@ -46,6 +48,8 @@ class Plots(LiteXModule):
         self.load = Signal()
         self.time_set = Signal()
         self.flush = Signal()
+        self.lead, self.close = extractor.finder.lead, extractor.finder.close
+        self.antenna, self.stalled = framer.turn.antenna, framer.stalled
         self.source, self.drop = framer.source, framer.drop
         self.waiting = queue.source.valid
         self.sent, self.oversized = framer.sent, extractor.oversized
@@ -62,6 +66,7 @@ class Plots(LiteXModule):
             cells.connect(extractor.sink, omit={"valid", "ready"}),
             extractor.sink.valid.eq(cells.valid & cells.ready & config.plots),
             extractor.forget.eq(self.load & moves),
+            extractor.finder.shift.eq(self.load),
             extractor.flush.eq(self.flush | ~config.plots),
             extractor.source.connect(sectors.sink),
             sectors.restart.eq(~config.plots),
@@ -69,6 +74,6 @@ class Plots(LiteXModule):
             queue.sink.valid.eq(sectors.source.valid & config.plots),
             queue.source.connect(framer.sink),
             framer.turn.lost.eq(Cat(self.lost) != 0),
-            framer.turn.stepped.eq(self.time_set | ~config.plots),
+            framer.stepped.eq(self.time_set | ~config.plots),
             self.idle.eq(extractor.idle & (queue.level == 0)),
         ]

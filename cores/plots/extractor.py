@@ -20,8 +20,8 @@ class PlotExtractor(LiteXModule):
     time_of_day   : in; 1/128 s
     sink          : cells, a packet a radial; always ready. The antenna may turn either way
     source        : plots, as `plot_layout` describes them
-    flush, forget : in; see `RunFinder`
-    oversized     : out; strobe: an echo has outgrown the limits, and will make no plot
+    flush, forget : in; see `RunFinder`, which is `finder`
+    oversized     : out; how many echoes have just proved too large to make a plot
     lost          : out; two strobes: there was no room, or an echo that may be incomplete was dropped
     idle          : out; nothing is inside but the echoes that are still open
 
@@ -41,7 +41,7 @@ class PlotExtractor(LiteXModule):
 
         self.sink, self.source = finder.sink, reporter.source
         self.flush, self.forget = finder.flush, finder.forget
-        self.oversized = table.oversized
+        self.oversized = Signal(2)
         self.lost = [finder.overflowed, reporter.lost]
         self.idle = Signal()
 
@@ -59,5 +59,6 @@ class PlotExtractor(LiteXModule):
             table.elapsed.eq(clusters.elapsed),
             reporter.radials.next_tag.eq(joiner.next_tag),
             joiner.oldest.eq(reporter.oldest),
+            self.oversized.eq(table.oversized + reporter.oversized),
             self.idle.eq(finder.idle & reporter.idle),
         ]

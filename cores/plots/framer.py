@@ -12,10 +12,12 @@ from literadar.cores.asterix.cat240 import TIME_BYTES, octets
 from literadar.cores.asterix.time_of_day import TICKS_A_DAY
 from literadar.cores.config import Fields
 from literadar.cores.plots.streams import REPORT, TIME_BITS, Kind
-from literadar.cores.streams import Site
+from literadar.cores.streams import AZIMUTH_BITS, Site
 
 COUNT_BITS = 11
 PERIOD_BITS = 16
+_SLACK_SHIFT = 7  # Two turns take as long if they differ by no more than 2**-7 of one, and a tick.
+_LAPPED_QUARTERS = 6
 
 # A part of a message: its bytes, and when it is present.
 Item = tuple[list[_Value], _Value | bool]
@@ -48,11 +50,16 @@ class Cat034(IntEnum):
 class Turn(LiteXModule):
     """What a north marker says of the turn that it ends. The outputs are renewed by `close`, and then hold.
 
-    close, time         : in; strobe, and the marker's time from two cycles before
+    close, time         : in; strobe, and the marker's time from four cycles before
     counted, lost       : in; strobes for a plot that was sent, and for one that was not
-    stepped             : in; strobe: the clock was set, or there was a pause, so this turn has no period
+    stepped             : in; strobe: the clock was set, or the beam turned back, so this turn has no period
+    upset               : in; strobe: the beam has stopped, or was not followed all the way
+    antenna             : in; its own azimuth, which runs on when no radials come
     period, timed       : out; 1/128 s, and whether that is known
     count, overloaded   : out; the count saturates
+
+    A silent sector upsets every turn alike. So an upset turn has a period if it took as long as the one
+    before, and the antenna went round only once.
     """
 
     def __init__(self, time: Signal) -> None:
@@ -60,6 +67,8 @@ class Turn(LiteXModule):
         self.counted = Signal()
         self.lost = Signal()
         self.stepped = Signal()
+        self.upset = Signal()
+        self.antenna = Signal(AZIMUTH_BITS)
         self.period = Signal(PERIOD_BITS)
         self.timed = Signal()
         self.count = Signal(COUNT_BITS)
@@ -69,22 +78,36 @@ class Turn(LiteXModule):
 
         began, difference, period = Signal(TIME_BITS), Signal(TIME_BITS + 1), Signal(TIME_BITS)
         count, steady, lossy = Signal(COUNT_BITS), Signal(), Signal()
+        upset, change, usual = Signal(), Signal(PERIOD_BITS + 1), Signal()
+        slack = Signal(PERIOD_BITS - _SLACK_SHIFT + 1)
+        # A quarter counts in its second half, so that dithering on an edge counts nothing.
+        quarter, quarters = Signal(2), Signal(max=_LAPPED_QUARTERS + 1)
+        lapped = quarters == _LAPPED_QUARTERS
         self.sync += [
+            change.eq(period[:PERIOD_BITS] - self.period + slack),
+            slack.eq(self.period[_SLACK_SHIFT:] + 1),
+            usual.eq(change <= slack << 1),
+            If(
+                self.antenna[-3] & (self.antenna[-2:] != quarter),
+                quarter.eq(self.antenna[-2:]),
+                If(~lapped, quarters.eq(quarters + 1)),
+            ),
             difference.eq(time - began),
             period.eq(difference + Mux(difference[-1], TICKS_A_DAY, 0)),
             If(self.counted & (count != 2**COUNT_BITS - 1), count.eq(count + 1)),
             If(
                 self.close,
                 self.period.eq(Mux(period == 0, 1, period)),
-                self.timed.eq(steady & (period[PERIOD_BITS:] == 0)),
+                self.timed.eq(steady & (period[PERIOD_BITS:] == 0) & (~upset | (usual & ~lapped))),
                 self.count.eq(count),
                 self.overloaded.eq(lossy),
                 began.eq(time),
                 steady.eq(1),
-                Cat(count, lossy).eq(0),
+                Cat(count, lossy, upset, quarters).eq(0),
             ),
             If(self.lost, lossy.eq(1)),
             If(self.stepped, steady.eq(0)),
+            If(self.upset, upset.eq(1)),
         ]
 
 
@@ -97,6 +120,7 @@ class PlotFramer(LiteXModule):
     site, time_valid : in
     drop             : in; there is no destination, so forget the message
     sent, dropped    : out; strobes for a plot
+    stepped, stalled : in; the clock was set, or the antenna is not turning
     turn             : the `Turn`
     """
 
@@ -106,6 +130,8 @@ class PlotFramer(LiteXModule):
         self.source, self.drop = assembler.source, assembler.drop
         self.sent = Signal()
         self.dropped = Signal()
+        self.stepped = Signal()
+        self.stalled = Signal()
         self.turn = turn = Turn(report.time)
 
         # # #
@@ -177,7 +203,12 @@ class PlotFramer(LiteXModule):
         fsm.act(
             "IDLE", If(report.valid, If(report.kind == Kind.NORTH, NextState("TIME")).Else(NextState("OPEN")))
         )
-        fsm.act("TIME", NextState("CLOSE"))
+        fsm.delayed_enter("TIME", "CLOSE", 3)
+        marks = fsm.ongoing("IDLE") & report.valid & (report.kind == Kind.NORTH)
+        self.sync += [
+            turn.stepped.eq(self.stepped | (marks & report.reversed)),
+            turn.upset.eq(self.stalled | (marks & report.uneven)),
+        ]
         fsm.act(
             "CLOSE",
             turn.close.eq(1),

@@ -20,7 +20,9 @@ class Sectors(LiteXModule):
     restart : in; forget where the beam was
 
     No boundary is reported twice running, so an antenna that dithers on one, or a heading mark that sets the
-    azimuth back a little, makes no second marker. Across a jump the antenna is taken to have kept turning.
+    azimuth back a little, makes no second marker. Across a gap the antenna is taken to have kept turning, but
+    a jump goes the shorter way. One against the antenna crosses nothing, and if it passes north, that turn
+    has had its marker.
     """
 
     def __init__(self, width: int) -> None:
@@ -32,9 +34,11 @@ class Sectors(LiteXModule):
 
         boundary = Signal(SECTOR_BITS)  # The last one crossed, or before the first the one below the beam.
         known, crossed, backwards = Signal(), Signal(), Signal()
+        repeats = Signal()  # The beam has jumped back over north.
         angle = Cat(Constant(0, AZIMUTH_BITS - SECTOR_BITS), boundary)
         past = Signal(AZIMUTH_BITS)  # Clockwise from the boundary to the beam.
         short = past[-1]
+        anticlockwise = Mux(plot.apart & ~plot.jumped, backwards, short)
         fine_width = plot.width[WIDTH_SHIFT:]
         self.comb += [
             plot.connect(report, keep={"rho", "time"}),
@@ -48,7 +52,7 @@ class Sectors(LiteXModule):
         self.fsm = fsm = FSM()
         fsm.act(
             "PASS",
-            If(self.restart, NextValue(Cat(known, crossed), 0)),
+            If(self.restart, NextValue(Cat(known, crossed, repeats), 0)),
             If(
                 ~plot.valid | ~plot.swept,
                 plot.connect(report, keep={"valid", "ready"}),
@@ -60,21 +64,26 @@ class Sectors(LiteXModule):
         fsm.act(
             "COMPARE",
             NextState("CROSS"),
+            If(plot.apart, NextValue(report.uneven, 1)),
             If(~crossed & (short | (past == 0)), NextValue(backwards, short))
             .Elif((past < SECTOR) | (past > 2**AZIMUTH_BITS - SECTOR), plot.ready.eq(1), NextState("PASS"))
-            .Elif(
-                Mux(plot.apart, backwards, short),
-                NextValue(backwards, 1),
-                NextValue(boundary, boundary - 1),
-            )
-            .Else(NextValue(backwards, 0), NextValue(boundary, boundary + 1)),
+            .Else(
+                NextValue(boundary, Mux(anticlockwise, boundary - 1, boundary + 1)),
+                If(
+                    anticlockwise != backwards,
+                    If(
+                        plot.apart & crossed, If(boundary == 0, NextValue(repeats, 1)), NextState("PASS")
+                    ).Else(NextValue(backwards, anticlockwise), NextValue(report.reversed, 1)),
+                ),
+            ),
         )
         fsm.act(
             "CROSS",
             NextValue(crossed, 1),
             report.kind.eq(Kind.NORTH),
-            report.valid.eq(boundary == 0),
-            If(report.ready | ~report.valid, NextState("SECTOR")),
+            report.valid.eq((boundary == 0) & ~repeats),
+            If(report.ready | ~report.valid, If(boundary == 0, NextValue(repeats, 0)), NextState("SECTOR")),
+            If(report.ready & report.valid, NextValue(Cat(report.reversed, report.uneven), 0)),
         )
         fsm.act(
             "SECTOR", report.kind.eq(Kind.SECTOR), report.valid.eq(1), If(report.ready, NextState("PASS"))

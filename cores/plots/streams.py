@@ -21,6 +21,7 @@ RADIAL: Layout = [
     ("span", AZIMUTH_BITS),
     ("time", TIME_BITS),
     ("apart", 1),  # It does not touch the radial before.
+    ("jumped", 1),  # If so, the antenna has not turned meanwhile: the azimuth was set anew.
     ("blind", 1),  # Radials are missing before it, so the echoes on both sides are incomplete.
 ]
 
@@ -70,7 +71,8 @@ def plot_layout(width: int) -> Layout:
         ("peak", width),
         ("time", TIME_BITS),  # When the beam was half-way across.
         ("swept", 1),  # No plot: the beam was at `theta` at `time`, and all echoes that it had left are out.
-        ("apart", 1),  # With `swept`: it came there by a jump.
+        ("apart", 1),  # With `swept`: it came there across a gap.
+        ("jumped", 1),  # With `apart`: the gap is not one that the antenna turned through.
     ]
 
 
@@ -87,5 +89,7 @@ REPORT: Layout = [
     ("theta", 16),
     ("width", 8),
     ("amplitude", 7),
+    ("reversed", 1),  # Of a north marker: the beam has turned back since the last one.
+    ("uneven", 1),  # Or it has crossed a gap.
     ("time", TIME_BITS),
 ]

@@ -22,6 +22,7 @@ from literadar.cores.streams import AZIMUTH_BITS
 
 MULTIPLIER_BITS = 18  # Of the chips' own.
 STORE_LATENCY = 5
+WIDEST = 2 ** (AZIMUTH_BITS - 1)  # Beyond half a turn, an echo has no one bearing.
 
 
 def _raise_to(register: Signal, value: _Value) -> _Statement:
@@ -37,7 +38,7 @@ class EchoTable(LiteXModule):
         store    : put the sum at `tag` with its verdict, and start afresh
     storing                          : out; a store has not arrived yet
     span, turned, backwards, elapsed : in; of the radial under way. Hold them while `storing`
-    oversized                        : out; strobe: an echo has outgrown the limits
+    oversized                        : out; strobe: an echo has grown too long, or over WIDEST
     query                            : in; a tag, whose `verdict` follows a cycle later
     fetch                            : in; hold it until `granted`. Its `echo` comes with `fetched`
     """
@@ -156,7 +157,7 @@ class EchoTable(LiteXModule):
         ]
         too_long = (long[LENGTH_BITS:] != 0) | (long[:LENGTH_BITS] > config.plot_max_length)
         self.comb += [
-            outgrown.eq(heavy | too_long | (wide > config.plot_max_width)),
+            outgrown.eq(heavy | too_long | (wide > WIDEST)),
             stored.eq(total),
             stored.oversized.eq(total.oversized | outgrown),
             write.adr.eq(final.tag),

@@ -17,6 +17,7 @@ class Combine(Pipelined):
 
     sink, source : cell streams; `sink.ready` does not depend on `source.ready`
     flush        : in; send an unfinished group, unless another radial is waiting
+    lead         : out; with `source`: how far clockwise of `start_az` the middle of the group's triggers lies
     idle         : out; no cell is inside
 
     A group leaves while its last radial enters, with latency 5. It ends early where the azimuth may jump,
@@ -30,6 +31,7 @@ class Combine(Pipelined):
         self.sink = sink = stream.Endpoint(cell_description(width))
         self.source = source = stream.Endpoint(cell_description(width))
         self.flush = Signal()
+        self.lead = Signal(AZIMUTH_BITS - 1)
         self.idle = Signal()
 
         # # #
@@ -42,6 +44,8 @@ class Combine(Pipelined):
         held = Signal(len(config.combine))  # Radials in the group so far.
         sending = Signal()
         last = Signal()
+        farthest = Signal(AZIMUTH_BITS)  # The most clockwise trigger.
+        self.sync += self.lead.eq((farthest - source.start_az) >> 1)
 
         def exceeds(a: Signal, b: Signal, bits: int = 0) -> _Value:
             """`a` was 2**bits or more clockwise of `b`, a cycle ago."""
@@ -67,7 +71,11 @@ class Combine(Pipelined):
                 If(held == 0, [NextValue(getattr(source, n), getattr(sink, n)) for n, _ in LABEL]),
                 If(sink.lost, NextValue(source.lost, 1)),
                 If(exceeds(source.start_az, sink.start_az), NextValue(source.start_az, sink.start_az)),
-                If(exceeds(sink.end_az, source.end_az), NextValue(source.end_az, sink.end_az)),
+                If(
+                    (held == 0) | exceeds(sink.end_az, source.end_az),
+                    NextValue(source.end_az, sink.end_az),
+                    NextValue(farthest, sink.start_az),
+                ),
                 NextValue(held, held + 1),
                 NextValue(sending, held + 1 >= config.combine),
                 NextState("MERGE"),

@@ -14,7 +14,7 @@ from literadar.cores.processing.combine import Combine
 from literadar.cores.processing.interference import Interference
 from literadar.cores.processing.level import Level, Threshold
 from literadar.cores.processing.stc import STC
-from literadar.cores.streams import cell_description
+from literadar.cores.streams import AZIMUTH_BITS, cell_description
 
 
 class Processing(LiteXModule):
@@ -24,6 +24,7 @@ class Processing(LiteXModule):
     flush        : in; send on a part-combined radial, once no more cells are on their way
     forget       : in, while idle; the configuration has changed, so the previous radial is no guide
     triggers     : out; with a packet's last cell, how many were combined in it
+    lead         : out; with `source`: how far clockwise of `start_az` the middle of those triggers lies
     paused       : out; patience has run out, and all has been sent
     idle         : out; no cell is inside
 
@@ -47,6 +48,7 @@ class Processing(LiteXModule):
         self.flush = Signal()
         self.forget = Signal()
         self.triggers = Signal(5, reset=1)
+        self.lead = Signal(AZIMUTH_BITS - 1)
         self.paused = Signal()
         self.idle = Signal()
 
@@ -79,6 +81,7 @@ class Processing(LiteXModule):
             self.comb += cores["interference"].forget.eq(self.forget | (patience.done & quiet))
         if "combine" in cores:
             self.sync += cores["combine"].flush.eq((self.flush | patience.done) & quiet)
+            self.comb += self.lead.eq(cores["combine"].lead)
             # The combiner takes no radial of the next group until this one has left.
             entered, left = (end.valid & end.ready & end.last for end in (cores["combine"].sink, source))
             self.triggers.reset = 0

@@ -63,6 +63,7 @@ static void derive_plots(const struct settings *values, union config *config)
     config->video = values->video;
     config->plot_port = values->plot_port == AS_DEST_PORT ? values->dest_port : values->plot_port;
     config->plot_threshold = values->plot_threshold;
+    config->plot_auto = config->plot_ship_width = config->true_north = 0;
     config->plot_min_cells = values->plot_min_cells;
     config->plot_min_range = cells_covering(values, values->plot_min_range * 1000);
     /* Azimuths are rounded, so an echo that is exactly as wide as the limit can measure two units more. */

@@ -124,6 +124,12 @@ def test_the_limits_are_exact_and_what_outgrows_them_is_counted_once():
     assert (len(result.plots), result.oversized, result.lost) == (2, 3, 0)
 
 
+def test_a_wide_echo_is_a_plot_as_long_as_it_is_near_enough_to_be_a_ship():
+    video = picture(*["....#.#.#"] * 5)
+    result = extract(video, cell_m=RHO_M, plot_max_width=4 * STEP, plot_ship_width=5 * STEP * 6 + 1)
+    assert ([rho for rho, _ in result.places], result.oversized) == ([4, 6], 1)
+
+
 def test_a_ring_takes_no_room_from_the_ships_beside_it():
     video = picture(*["##.#", "##.."] * 12)
     result = extract(video, capacity=8, plot_max_width=4 * STEP)

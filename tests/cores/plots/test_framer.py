@@ -18,8 +18,8 @@ NOON = 0x587840  # 12:34:56.5.
 PLOT = dict(kind=Kind.PLOT, rho=0x02B3, theta=0xD555, width=0x29, amplitude=0x64, time=NOON)
 
 
-def north(time):
-    return dict(kind=Kind.NORTH, time=time % TICKS_A_DAY)
+def north(time, **flags):
+    return dict(kind=Kind.NORTH, time=time % TICKS_A_DAY, reversed=0, uneven=0) | flags
 
 
 def frame(reports, *, known=False, dropped=(), **settings):
@@ -57,6 +57,33 @@ def test_the_north_marker_times_a_turn_over_midnight_and_counts_what_was_sent(kn
     assert (first.period, first.plots, len(plots), second.period, second.plots) == (None, 0, 2, 2.5, 2)
     assert second.time_valid == known
     assert second.position == (pytest.approx((-38.9, -62.1), abs=3e-5) if known else None)
+
+
+def test_a_period_is_stated_only_for_a_whole_turn_or_one_as_long_as_the_last():
+    times = [0, 320, 643, 1400, 1720, 2036, 2352]
+    flags = [{}, {}, {"uneven": 1}, {"uneven": 1}, {}, {"uneven": 1}, {"reversed": 1}]
+    blocks = frame([north(time, **each) for time, each in zip(times, flags, strict=True)])
+    assert [read_block(each).period for each in blocks] == [None, 2.5, 323 / 128, None, 2.5, None, None]
+
+
+@pytest.mark.parametrize(("laps", "timed"), [(1, 1), (2, 0)])
+def test_pauses_of_whole_turns_give_no_period_however_regular(laps, timed):
+    time = Signal(24)
+    dut, stated = Turn(time), []
+
+    def drive():
+        for _ in range(3):
+            yield [time.eq(time + 320 * laps), dut.upset.eq(1), dut.close.eq(0)]
+            for eighth in range(8 * laps):
+                yield dut.antenna.eq(eighth % 8 << 13)
+                yield
+            yield dut.close.eq(1)
+            yield
+        yield
+        stated.append((yield dut.timed))
+
+    run_simulation(dut, drive())
+    assert stated == [timed]
 
 
 def test_the_count_saturates_and_a_loss_or_a_step_marks_its_own_turn_alone():

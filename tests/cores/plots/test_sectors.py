@@ -20,8 +20,8 @@ def reports(beats):
     return received
 
 
-def swept(sectors, apart=False):
-    return dict(swept=1, theta=round(sectors * SECTOR) % TURN, apart=apart)
+def swept(sectors, apart=False, jumped=False):
+    return dict(swept=1, theta=round(sectors * SECTOR) % TURN, apart=apart or jumped, jumped=jumped)
 
 
 def crossings(beats):
@@ -48,6 +48,29 @@ def test_each_boundary_is_reported_as_it_is_crossed(beam, expected):
 def test_the_antenna_keeps_turning_through_a_silent_sector_of_over_half_a_turn(way):
     beats = [swept(way * 9.5), swept(way * 10.5), swept(way * 30.5, apart=True)]
     assert crossings(beats) == [way * n % 32 for n in range(10, 31)]
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(
+    ("before", "after", "expected"),
+    [
+        ([9.5, 10.5], [6.5, 7.5, 8.5], [10, 8]),
+        ([9.5, 10.5], [13.5], [10, 11, 12, 13]),
+        ([-0.5, 1.5], [-2.5, 1.5], ["north", 0, 1, -1, 0, 1]),
+        ([-2.5, -1.5], [0.5], [-2, -1, "north", 0]),
+    ],
+    ids=["back", "ahead", "back over north", "ahead over north"],
+)
+def test_a_jump_goes_the_shorter_way_and_adds_no_marker(before, after, expected, way):
+    beats = [swept(way * each, jumped=n == len(before)) for n, each in enumerate(before + after)]
+    assert crossings(beats) == [each if each == "north" else way * each % 32 for each in expected]
+
+
+def test_a_marker_tells_of_a_gap_or_a_reversal_in_its_own_turn():
+    turn = [swept(each) for each in (10, 20, 30, 32.5)]
+    beats = [swept(-0.5), swept(0.5), swept(5, apart=True), *turn, *turn, swept(2), swept(-0.5)]
+    markers = [(each["uneven"], each["reversed"]) for each in reports(beats) if each["kind"] == Kind.NORTH]
+    assert markers == [(0, 0), (1, 0), (0, 0), (0, 1)]
 
 
 def test_a_plot_keeps_its_place_among_them_and_gets_the_wire_s_units():
