@@ -23,6 +23,7 @@ from literadar.soc.adcs import STANDARD_RATES, AdcPreset
 from literadar.soc.soc import SYS_CLK_FREQ, RadarSoC
 from literadar.targets.board import Board, require_tool, warn
 from literadar.targets.clocks import Crg
+from literadar.targets.memories import unpin_tiny_memories
 from literadar.targets.options import make_parser
 from literadar.targets.pins import add_checked_extension, navigation_io, radar_io
 from literadar.targets.vivado import ConstrainedVivado, takes_data_in
@@ -65,6 +66,11 @@ class ThriftyPlatform(Platform):
     def get_verilog(self, *args: Any, **kwargs: Any) -> Any:
         output = super().get_verilog(*args, **kwargs)
         output.main_source = keep_synchronisers(mark_shallow_memories(output.main_source))
+        # The build writes these beside the Verilog, in what is now the working folder.
+        for n, (path, *rest) in enumerate(self.sources):
+            name = Path(path).name
+            output.data_files[name] = unpin_tiny_memories(Path(path).read_text())
+            self.sources[n] = (str(Path(name).resolve()), *rest)
         return output
 
 

@@ -25,8 +25,8 @@ def test_the_arty_has_room_to_spare_and_its_pins_go_into_plain_flip_flops():
     cells = read_cells(sources_of("arty").synthesise())
     used = resources(cells)
     print(f"The Arty takes {used}; an A7-35T has {A7_35T}")
-    assert A7_35T.luts / 4 < used.luts <= A7_35T.luts * 0.75  # More may not route.
-    assert used.ramb18 <= 96
+    assert A7_35T.luts / 4 < used.luts <= A7_35T.luts * 0.78  # More may not route.
+    assert used.ramb18 <= 94
     assert all(each <= limit for each, limit in zip(used, A7_35T, strict=True))
 
     # A shift register cannot lie in an I/O cell, and makes a poor synchroniser.

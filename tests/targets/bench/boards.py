@@ -1,7 +1,6 @@
 """A board's sources as a user generates them, and the two simulators that can be made of them."""
 
 import os
-import re
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -44,10 +43,6 @@ class Sources:
         self.board = self.kind.target(self.kind.target.make_parser().parse_args(options))
         self.read = generate(name, folder, *options)
         self.gateware = folder / "gateware"
-        if name == "arty":  # Vivado reads the CPU where it is installed, and YoWASP might not see it there.
-            for path in map(Path, re.findall(r"read_verilog \{(.*)\}", self.read(".tcl"))):
-                if path.parent != self.gateware:
-                    shutil.copy(path, self.gateware)
         self.files = sorted(path.name for path in self.gateware.glob("*.v"))
 
     def copy_stand_ins(self):
