@@ -4,7 +4,7 @@ The picture is cut into *tiles*: SECTORS of bearing by BANDS of range. Each tile
 full scale, which is steered once a turn so that one cell in SHARE reaches it.
 """
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from litex.gen import LiteXModule
 from migen import FSM, Array, Case, Cat, Constant, If, Memory, Mux, NextState, NextValue, Record, Signal
@@ -17,7 +17,7 @@ from literadar.cores.streams import AZIMUTH_BITS
 SECTORS = 16
 BANDS = 64
 # Clutter falls fastest close by. From 256 cells on, there are eight bands to an octave. The last has no end.
-BAND_CELLS = [16] * 8 + [32] * 12 + [64 << band // 8 for band in range(BANDS - 20)]
+BAND_CELLS = [32] * 8 + [32 << band // 8 for band in range(BANDS - 8)]
 
 LEVEL_BITS = 8
 SHARE = 64
@@ -25,9 +25,9 @@ SHARE = 64
 MARGIN = 4
 LOWEST, HIGHEST = 16, 224  # Thresholds. A cell above the highest is an echo, and no measure of the clutter.
 STEPS = (1, 2, 4, 8, 8, 8, 8, 16)  # By the turns for which a level has kept moving one way.
-# Weather reaches farther in range than a ship. So a level may exceed those two bands nearer and two bands
-# farther only by this much, and a ship cannot lift it over herself.
-PROMINENCE = 8
+# Weather reaches farther in range than a ship. So a level may exceed the greater of those REACH bands nearer
+# and farther only by PROMINENCE, and an echo that lies in no more than REACH bands cannot lift it far.
+REACH, PROMINENCE = 3, 8
 
 TILE = [("level", LEVEL_BITS), ("rose", 1), ("streak", 3)]
 _START = 2 ** (LEVEL_BITS - 1)  # Stored levels have this bit inverted, so a blank memory holds half scale.
@@ -62,7 +62,8 @@ class Steering(LiteXModule):
         # # #
 
         sector, left, sweeps = Signal.like(self.sector), Signal.like(self.bands), Signal(max=SECTORS)
-        before, nearer, farther, limit = (Signal(LEVEL_BITS) for _ in range(4))
+        behind = [Signal(LEVEL_BITS) for _ in range(REACH)]  # The levels of the bands before.
+        nearer, farther, limit = behind[-1], Signal(LEVEL_BITS), Signal(LEVEL_BITS)
         wanted = Signal(LEVEL_BITS + 1)
         least, greatest = Signal(LEVEL_BITS, reset=HIGHEST), Signal(LEVEL_BITS)
         lowest, highest = LOWEST - MARGIN, HIGHEST - MARGIN
@@ -72,7 +73,7 @@ class Steering(LiteXModule):
         self.fsm = fsm = FSM(reset_state="IDLE")
         read_band = Signal.like(band)
         self.comb += [
-            read_band.eq(Mux(fsm.ongoing("ASK_FARTHER"), band + 2, band)),
+            read_band.eq(Mux(fsm.ongoing("ASK_FARTHER"), band + REACH, band)),
             self.address.eq(Cat(read_band, sector)),
         ]
         fsm.act(
@@ -81,11 +82,11 @@ class Steering(LiteXModule):
             NextValue(sector, self.sector),
             NextValue(left, self.bands),
             NextValue(band, 0),
-            NextValue(nearer, highest),  # The first band has the radar's own pulse, and no limit.
+            NextValue(nearer, highest),  # Two bands have no limit: the radar's own pulse, or its blanking.
             If(self.start, NextState("ASK_FARTHER")),
         )
         fsm.act("ASK_FARTHER", If(self.granted, NextState("FARTHER")))
-        fsm.act("FARTHER", NextValue(farther, Mux(left > 2, stored[:LEVEL_BITS], 0)), NextState("ASK"))
+        fsm.act("FARTHER", NextValue(farther, Mux(left > REACH, stored[:LEVEL_BITS], 0)), NextState("ASK"))
         fsm.act("ASK", If(self.granted, NextState("TAKE")))
         fsm.act(
             "TAKE",
@@ -112,8 +113,10 @@ class Steering(LiteXModule):
         fsm.act(
             "WRITE",
             self.write.eq(1),
-            NextValue(before, level),
-            NextValue(nearer, Mux(band == 0, level, before)),
+            If(
+                band != 0,
+                [NextValue(far, Mux(band == 1, level, near)) for near, far in pairwise([level, *behind])],
+            ),
             If(level < least, NextValue(least, level)),
             If(level > greatest, NextValue(greatest, level)),
             NextValue(band, band + 1),

@@ -45,8 +45,8 @@ def test_every_cell_is_judged_as_by_the_model():
     rng = np.random.default_rng(1)
     bearings = [65_000, 65_300, 100, 400] * 9
     bearings[14:14] = [30_000, 30_001]
-    peaks = np.repeat([1023, 300, 1023, 560, 200], 16)
-    radials = [rng.integers(peaks + 1)[: rng.choice([33, 49, 80])] for _ in bearings]
+    peaks = np.repeat([1023, 300, 1023, 700, 200, 560], 32)
+    radials = [rng.integers(peaks + 1)[: rng.choice([33, 65, 97, 165])] for _ in bearings]
     model = Thresholds(10)
     thresholds = np.concatenate(model.of(radials, bearings))
     hits, span = judged(radials, bearings, 10)
@@ -81,14 +81,14 @@ def test_it_settles_within_twenty_turns_and_follows_the_gain():
 
 def test_it_follows_a_shower():
     video = clutter(20)
-    video[:, 32:96, 320:480] += 60
-    assert hits_in(video)[-1, 32:96, 320:480].mean() < 0.02
+    video[:, 32:96, 288:512] += 60
+    assert hits_in(video)[-1, 32:96, 288:512].mean() < 0.02
 
 
-@pytest.mark.parametrize("near", [40, 150, 300, 500])
+@pytest.mark.parametrize("near", [70, 150, 300, 500])
 def test_a_big_ship_at_anchor_does_not_raise_her_own_threshold(near):
     video = clutter(30)
-    ship = np.s_[100:140, near : near + 30]
+    ship = np.s_[100:140, near : near + 64]
     video[:, *ship] = video[0, *ship].mean() + 80
     assert hits_in(video)[-1, *ship].all()
 

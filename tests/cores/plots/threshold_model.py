@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 TURN = 2**16
-EDGES = np.cumsum([0, *[16] * 8, *[32] * 12, *np.repeat(64 << np.arange(6), 8)])[:64]
+EDGES = np.cumsum([0, *[32] * 16, *np.repeat(64 << np.arange(6), 8)])[:64]
 STEPS = (1, 2, 4, 8, 8, 8, 8, 16)
 SHARE, MARGIN, PROMINENCE, LOWEST, HIGHEST = 64, 4, 8, 16, 224
 
@@ -43,10 +43,10 @@ class Thresholds:
         streaks[:] = np.where(rose == rises, np.minimum(streaks + 1, len(STEPS) - 1), 0)
         rose[:] = rises
         wanted = np.clip(levels + np.take(STEPS, streaks) * (2 * rose - 1), LOWEST - MARGIN, HIGHEST - MARGIN)
-        farther = [*levels[2:], 0, 0]
-        levels[0] = wanted[0]
-        for band in range(1, len(levels)):
-            levels[band] = min(wanted[band], max(levels[max(band - 2, 0)], farther[band]) + PROMINENCE)
+        farther = [*levels[3:], 0, 0, 0]
+        levels[:2] = wanted[:2]
+        for band in range(2, len(levels)):
+            levels[band] = min(wanted[band], max(levels[max(band - 3, 1)], farther[band]) + PROMINENCE)
         self._swept.append(levels + MARGIN << self.shift)
         if len(self._swept) == 16:
             swept, self._swept = np.concatenate(self._swept), []
