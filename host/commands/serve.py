@@ -93,7 +93,7 @@ def serve(
     seconds: float | None,
     use_json: bool,
 ) -> None:
-    """Keep the watch until stopped: the page, the alarms, the outputs and a recording, all from one file.
+    """Keep the watch until stopped, from one file of settings.
 
     The file's keys are the long flags below. With FILE, the station is tried on that recording.
 

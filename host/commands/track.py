@@ -113,7 +113,7 @@ def track(
                 watch.done.wait()
             dropped = receiver.dropped or 0
 
-    if not station.counts["plots"] and not any(radar.from_video for radar in station.radars.values()):
+    if not (station.counts["plots"] or strangers.video_searched):
         raise UserError(f"{name}: {strangers.why_nothing()}")
     if faulty := station.counts["damaged"] + dropped:
         raise UserError(f"{count(faulty, 'message')} damaged or dropped")

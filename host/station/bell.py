@@ -6,6 +6,7 @@ from literadar.host.station.alarms import Event, Kind, State
 from literadar.host.station.core import Station
 from literadar.host.station.part import Part, log
 from literadar.host.terminal import say
+from literadar.host.tracking import Status, TrackState
 
 
 class Bell(Part):
@@ -13,6 +14,13 @@ class Bell(Part):
 
     def __init__(self, station: Station) -> None:
         self._station = station
+
+    def on_states(self, states: list[TrackState]) -> None:
+        if self._station.ended:  # The end of the input raises no alarm, but is still worth a word.
+            alarmed = {alarm.cause.target for alarm in self._station.alarms.standing()}
+            for state in states:
+                if state.status is Status.LOST and state.number in alarmed:
+                    say(f"Track {state.number} is lost while its alarm stands.")
 
     def on_event(self, event: Event) -> None:
         kind, text = event.cause.kind, event.cause.text

@@ -11,7 +11,8 @@ from literadar.host.terminal import count
 
 class Strangers(Part):
     def __init__(self, station: Station) -> None:
-        self._counts = station.counts
+        self.video_searched = False  # The detector has been through a part of a turn.
+        self._station, self._counts = station, station.counts
         self._unread = Unread()
 
     def on_datagrams(self, batch: Sequence[Datagram]) -> None:
@@ -19,11 +20,20 @@ class Strangers(Part):
             for datagram in batch:
                 self._unread.add(datagram)
 
+    def tick(self) -> None:
+        self.video_searched |= any(
+            radar.from_video and radar.reports for radar in self._station.radars.values()
+        )
+
+    finish = tick
+
     def why_nothing(self) -> str:
         """A clause."""
         counts, unread = self._counts, self._unread.describe()
         kinds = {"video": "video message", "markers": "marker", "sentences": "NMEA sentence"}
         found = ", ".join(count(counts[kind], noun) for kind, noun in kinds.items() if counts[kind])
+        if any(radar.from_video for radar in self._station.radars.values()):
+            return f"it has only {found}, which is too little of a turn to find ships in"
         if counts["video"]:
             return f"no CAT 048 plot was found, only {found}; use --detect video, or a LiteRadar's `plots on`"
         if not (found or unread):

@@ -203,6 +203,7 @@ def test_a_device_that_is_absent_or_silent(tmp_path):
     assert result.exit_code == 1 and "did not echo" in result.stderr
 
 
+@pytest.mark.simulator
 def test_on_the_simulator_s_console(tmp_path):
     flash = tmp_path / "flash.bin"
     with running(*LITERADAR, "sim", "--scene", "rings", "--console-pty", "--flash", flash) as simulator:

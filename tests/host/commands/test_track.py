@@ -160,8 +160,9 @@ def test_damage_is_named_and_the_rest_is_tracked(tmp_path):
 
 def test_a_recording_without_plots_says_so(tmp_path):
     (path := tmp_path / "video.pcap").write_bytes(build.capture([build.video()]))
-    result = run("track", path)
-    assert result.exit_code == 1 and "plots on" in result.stderr
+    for flags, reason in ((), "too little of a turn"), (("--detect", "plots"), "plots on"):
+        result = run("track", path, *flags)
+        assert result.exit_code == 1 and reason in result.stderr
 
 
 @pytest.mark.parametrize(
