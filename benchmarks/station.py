@@ -40,9 +40,7 @@ def kills() -> None:
     print("\n50 kills")
     with tempfile.TemporaryDirectory() as folder:
         tally = kill_again_and_again(Path(folder), times=50, seed=22)
-    print(
-        f"{tally.orders:,} orders, all kept whole; {tally.sent:,} messages; {tally.torn} files end in a torn block"
-    )
+    print(f"{tally.orders:,} orders kept whole, {tally.sent:,} messages, {tally.torn} torn files")
     print(f"The oldest message that was missing had been sent {tally.worst_loss_s:.2f} s before its kill")
 
 
@@ -51,9 +49,8 @@ def encounters() -> None:
     for count in 100, 1000, 10_000:
         ships, start = traffic(count), time.process_time()
         found = passings(*ships, 100, 300)
-        print(
-            f"{count:7,} ships, {len(found.pairs):6,} encounters: {(time.process_time() - start) * 1000:.0f} ms"
-        )
+        took_ms = (time.process_time() - start) * 1000
+        print(f"{count:7,} ships, {len(found.pairs):6,} encounters: {took_ms:.0f} ms")
 
 
 if __name__ == "__main__":

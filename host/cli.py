@@ -13,7 +13,10 @@ COMMANDS = {
     "sim": ("literadar.sim.cli", "Run the whole SoC in the simulator."),
     "import": ("literadar.sim.cli", "Turn an oscilloscope's CSV into a signals file for the simulator."),
     "view": ("literadar.host.commands.view", "Show the radar picture live in a browser."),
-    "track": ("literadar.host.commands.track", "Follow the ships in plots or video: course, speed and closest approach."),
+    "track": (
+        "literadar.host.commands.track",
+        "Follow the ships in plots or video: course, speed and closest approach.",
+    ),
     "serve": ("literadar.host.commands.serve", "Keep the watch until stopped, from one file of settings."),
     "render": ("literadar.host.commands.render", "Draw one antenna turn as a picture."),
     "decode": ("literadar.host.commands.decode", "Print the video, plots and tracks in a recording."),
