@@ -23,7 +23,7 @@ _TOOLCHAINS = ("riscv64-unknown-elf", "riscv32-unknown-elf", "riscv-none-elf", "
 _FLAGS = [
     *WARNINGS,
     *("-march=rv32im", "-mabi=ilp32", "-Os", "-g", "-ffreestanding", "-nostdlib"),
-    *("-malign-data=natural", "-msave-restore"),
+    *("-malign-data=natural", "-msave-restore", "-fno-caller-saves", "-fno-shrink-wrap"),
     # This target's uint32_t is a long, which would need another format in print() than on the host.
     *("-U__UINT32_TYPE__", "-D__UINT32_TYPE__=unsigned"),
     *("-ffunction-sections", "-fdata-sections"),
@@ -99,7 +99,7 @@ def compile_firmware(hardware: Hardware, memory: dict[str, tuple[int, int]], dir
     gcc = [f"{prefix}-gcc", *_FLAGS, f"-I{SOURCES}"]
     # Link-time optimisation would drop memcpy before the compiler's own calls to it appear.
     _run(*gcc, "-c", SOURCES / "support/runtime.c", "-o", runtime)
-    linking = [*symbols, "-flto", "-Wl,--gc-sections", f"-T{SOURCES / 'link.ld'}"]
+    linking = [*symbols, "-flto", "-flto-partition=one", "-Wl,--gc-sections", f"-T{SOURCES / 'link.ld'}"]
     _run(
         *gcc,
         *linking,

@@ -11,6 +11,8 @@ PHDRS {
 SECTIONS {
     .text ROM_BASE : {
         KEEP(*(.text.start))
+        /* An address in the first 2 KiB takes one instruction, not two, and it is text that has the most. */
+        *(.rodata.str* .rodata.*.str*)
         *(.text .text.* .rodata .rodata.* .srodata .srodata.*)
         . = ALIGN(4);
         _data_image = .;
@@ -33,7 +35,9 @@ SECTIONS {
 
     .bss : ALIGN(16) {
         _bss_start = .;
-        *(.sbss .sbss.* .bss .bss.*)
+        /* Likewise within 2 KiB of the global pointer, which the long buffers would otherwise fill. */
+        *(.sbss .sbss.* .bss.monitor)
+        *(.bss .bss.*)
         . = ALIGN(16);
         _bss_end = .;
     }

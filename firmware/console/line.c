@@ -12,9 +12,10 @@ static size_t length, cursor, previous_length;
 /* Why the line cannot be trusted, or null. */
 static const char *fault;
 
-static const char NOISE[] = "the line holds control characters or binary noise; type plain text, in ASCII or UTF-8";
-static const char LOST[] = "characters were lost; wait for each reply before the next line";
-static const char TOO_LONG[] = "the line is too long; the most is 300 characters";
+static const char NOISE[] =
+    PROSE("the line holds control characters or binary noise; type plain text, in ASCII or UTF-8");
+static const char LOST[] = PROSE("characters were lost; wait for each reply before the next line");
+static const char TOO_LONG[] = PROSE("the line is too long; the most is 300 characters");
 _Static_assert(LINE_LENGTH == 300, "TOO_LONG states the limit");
 
 static bool continues_character(char byte) { return (byte & 0xc0) == 0x80; }

@@ -41,7 +41,7 @@ static void print_radar(const struct window *window)
     print("pulses_last_turn = %u\n", monitor.turn_pulses);
     print("azimuth = %s\n", READ(radar_located) ? "fixed" : "waiting for a heading mark");
     if (window->video_min <= window->video_max) {
-        static const char *const CLIPPING[] = {"none", "bottom", "top", "bottom and top"};
+        static const char *const CLIPPING[] = {"none", "bottom", "top", PROSE("bottom and top")};
         print("video_min = %u\nvideo_max = %u\nvideo_full_scale = %u\nclipping = %s\n", window->video_min,
               window->video_max, FULL_SCALE, CLIPPING[(window->video_min == 0) + 2 * (window->video_max == FULL_SCALE)]);
     }
@@ -60,6 +60,16 @@ void status_print_reach(void)
 {
     uint32_t reach_m = range_m(settings, settings->range_start + radial_cells(settings));
     print("range = %s NM\n", decimal(scale_down(reach_m, 100, NAUTICAL_MILE_M), 2));
+}
+
+static void print_plots(void)
+{
+    print("plots_last_turn = %s\n", monitor.plots.known ? decimal(monitor.plots.sent, 0) : "unknown");
+    if (settings->plot_threshold != THRESHOLD_AUTO)
+        return;
+    uint32_t lowest = READ(radar_plot_threshold_min), highest = READ(radar_plot_threshold_max);
+    print("plot_threshold_span = ");
+    highest ? print("%u to %u\n", lowest, highest) : print("unknown\n");
 }
 
 static void print_link(const struct window *window, const struct load *load)
@@ -86,6 +96,8 @@ void status_print(void)
     print_radar(&window);
     status_print_cells();
     print_link(&window, &load);
+    if (settings->plots)
+        print_plots();
     navigation_print_status();
     for (size_t i = 0; i < COUNTER_COUNT; i++)
         print("%s = %llu\n", COUNTER_NAMES[i], (unsigned long long)monitor.counts[i]);

@@ -8,8 +8,8 @@
 #include "navigation/utc.h"
 #include "support/text.h"
 
-/* The fields of nav_stabilise. */
-enum { ADD = 1, WITHHOLD = 2 };
+/* A field of nav_stabilise. */
+enum { WITHHOLD = 2 };
 
 static bool stabilised, bow_on_loss, gnss_lost, headings_disagree;
 static enum reference reference;
@@ -26,9 +26,6 @@ void navigation_apply(const struct settings *values)
     site_apply(values);
     utc_apply(values);
     navigation_poll();
-    /* Video may stop at once, but it takes a new reference only after the summary that tells of it. */
-    if (withholds())
-        navigation_announced();
 }
 
 void navigation_listen(void)
@@ -57,13 +54,13 @@ bool navigation_poll(void)
     reference = !stabilised ? REFERENCE_UNSTABILISED : gyro_has_heading(moment) ? REFERENCE_NORTH : REFERENCE_BOW;
     gnss_lost = site_poll(moment) || utc_is_lost(moment);
     headings_disagree = stabilised && gyro_has_rival(moment);
+    /* Video stops at once, but goes on only when it has the new reference. */
+    if (withholds())
+        WRITE(nav_stabilise, WITHHOLD);
     return reference != old;
 }
 
-void navigation_announced(void)
-{
-    WRITE(nav_stabilise, reference == REFERENCE_NORTH ? ADD : withholds() ? WITHHOLD : 0);
-}
+void navigation_followed(void) { WRITE(nav_stabilise, withholds() ? WITHHOLD : 0); }
 
 enum reference navigation_reference(void) { return reference; }
 bool navigation_gyro_lost(void) { return reference == REFERENCE_BOW; }

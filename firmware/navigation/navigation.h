@@ -15,8 +15,8 @@ void navigation_listen(void);
 /* From the main loop: listen, and decide the reference and the alarms. Returns whether the reference has changed. */
 bool navigation_poll(void);
 
-/* From the main loop, once a summary has had its chance to tell of a new reference: the video now follows it. */
-void navigation_announced(void);
+/* From the main loop, while the video has the reference that was decided: it need be withheld no longer. */
+void navigation_followed(void);
 
 enum reference navigation_reference(void);
 

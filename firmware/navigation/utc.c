@@ -187,7 +187,7 @@ void utc_print_status(void)
         time_of_day_print();
     source_print(&utc.source);
 
-    static const char *const STATES[] = {"free", "set by hand", "set by sentences", "holding over"};
+    static const char *const STATES[] = {"free", PROSE("set by hand"), PROSE("set by sentences"), PROSE("holding over")};
     print("clock = %s", is_locked(now()) ? "locked to PPS" : STATES[utc.state]);
     if (pulses.rate_samples)
         print(", oscillator %s ppm", decimal(-(int64_t)time_of_day_rate() * 100000000 >> 32, 2));

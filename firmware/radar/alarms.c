@@ -16,9 +16,19 @@
 #define RESTART_HOLD_S 60
 
 static const char *const NAMES[ALARMS] = {
-    "trigger lost", "bearing lost", "heading lost", "acp_count mismatch", "overload", "destination unreachable",
-    "gyro lost", "GNSS lost", "plots lost", "IP address conflict", "MAC address conflict", "firmware restarted",
-    "headings disagree",
+    [ALARM_TRIGGER] = PROSE("trigger lost"),
+    [ALARM_BEARING] = PROSE("bearing lost"),
+    [ALARM_HEADING] = PROSE("heading lost"),
+    [ALARM_COUNT] = PROSE("acp_count mismatch"),
+    [ALARM_OVERLOAD] = PROSE("overload"),
+    [ALARM_UNREACHABLE] = PROSE("destination unreachable"),
+    [ALARM_GYRO] = PROSE("gyro lost"),
+    [ALARM_GNSS] = PROSE("GNSS lost"),
+    [ALARM_PLOTS] = PROSE("plots lost"),
+    [ALARM_IP] = PROSE("IP address conflict"),
+    [ALARM_MAC] = PROSE("MAC address conflict"),
+    [ALARM_RESTART] = PROSE("firmware restarted"),
+    [ALARM_HEADINGS] = PROSE("headings disagree"),
 };
 
 static uint32_t active, announced, raised_unannounced;

@@ -16,6 +16,7 @@ enum {
     WANDERING_TURNS = 8, /* Counts that differ are averaged over this many turns. */
     TURNS_MAX = 24,
     PERIOD_PERCENT = 98,
+    MANY_PLOTS = 500, /* A turn. Even a busy port has fewer ships and buoys. */
 };
 
 /* Bearing pulses a turn, or 0 until that is sure. */
@@ -37,6 +38,16 @@ static bool scans(bool no_marks)
     return no_marks ? !monitor.heading.lost : monitor.steady.turns >= 2 && !monitor.steady.greatest;
 }
 
+static bool has_fixed_threshold(void) { return settings->plots && settings->plot_threshold != THRESHOLD_AUTO; }
+
+static void advise_on_threshold(void)
+{
+    uint32_t echoes = monitor.plots.sent + monitor.plots.lost;
+    if (has_fixed_threshold() && (echoes > MANY_PLOTS || !echoes))
+        print("note: this threshold finds %u echoes a turn; plot_threshold auto would help%s\n", echoes,
+              settings->interference ? "" : PROSE(", with interference on"));
+}
+
 static bool measure(struct settings *values)
 {
     uint32_t first_turn = monitor.turns, count;
@@ -53,7 +64,7 @@ static bool measure(struct settings *values)
         }
         if (no_marks)
             return refuse("autoset needs a running radar, and no %s pulses come", "heading");
-        if ((count = measured_count(values)) && monitor.trigger.period)
+        if ((count = measured_count(values)) && monitor.trigger.period && (monitor.plots.known || !has_fixed_threshold()))
             break;
         if (monitor.turns - first_turn > TURNS_MAX)
             return refuse("the bearing pulses a turn keep changing; check heading_width and heading_holdoff");
@@ -69,6 +80,7 @@ static bool measure(struct settings *values)
         print("note: the mark wanders, so acp_count is an estimate; the turns had %u to %u pulses\n",
               monitor.steady.least, monitor.steady.greatest);
     values->acp_count = count;
+    advise_on_threshold();
     return true;
 }
 

@@ -6,6 +6,7 @@
 #include "navigation/navigation.h"
 #include "radar/alarms.h"
 #include "radar/monitor.h"
+#include "radar/radar.h"
 #include "radar/summary.h"
 
 #define TICK (100 * MICROSECOND)
@@ -20,7 +21,8 @@ void background_poll(uint32_t console_quiet)
         monitor_update();
         alarms_update();
     }
-    /* A receiver hears of a new reference before the video that has it. */
-    if (summary_poll(console_quiet))
-        navigation_announced();
+    if (radar_follow_reference()) {
+        navigation_followed();
+        summary_poll(console_quiet);
+    }
 }

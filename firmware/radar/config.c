@@ -9,6 +9,7 @@ enum {
     GAIN_ONE = 256,
     RAMP_ONE = 1 << 24,
     PLOT_SCALE_A_MICROSECOND = 43452983, /* 149.896229 m, in 2**-29 NM. */
+    PLOT_ARC_A_METRE = 1442,             /* In the azimuth's units times 1/256 NM. */
 };
 
 static void derive_range(const struct settings *values, union config *config)
@@ -63,11 +64,12 @@ static void derive_plots(const struct settings *values, union config *config)
     config->video = values->video;
     config->plot_port = values->plot_port == AS_DEST_PORT ? values->dest_port : values->plot_port;
     config->plot_threshold = values->plot_threshold;
-    config->plot_auto = config->plot_ship_width = config->true_north = 0;
+    config->plot_auto = values->plot_threshold == THRESHOLD_AUTO;
     config->plot_min_cells = values->plot_min_cells;
     config->plot_min_range = cells_covering(values, values->plot_min_range * 1000);
     /* Azimuths are rounded, so an echo that is exactly as wide as the limit can measure two units more. */
     config->plot_max_width = least(scale(values->plot_max_width, AZIMUTH_TURN, 360000) + 2, AZIMUTH_TURN / 2);
+    config->plot_ship_width = values->plot_ship_width * PLOT_ARC_A_METRE;
     config->plot_max_length = greatest(1, least(cells_within(values, values->plot_max_length * 1000), PLOT_LENGTH_MAX));
     config->plot_scale = scale(cell_samples(values) * rate->period_ns, PLOT_SCALE_A_MICROSECOND, 1000 * rate->samples);
 }

@@ -16,5 +16,5 @@ union config {
     uint32_t words[CONFIG_WORDS];
 };
 
-/* The rules must hold for `values`. */
+/* All but true_north, which is no setting. The rules must hold for `values`. */
 void config_derive(const struct settings *values, union config *config);

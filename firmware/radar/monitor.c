@@ -43,7 +43,7 @@ static struct half_window {
     uint64_t start;
     uint32_t wire_bytes, video_min, video_max;
 } older, newer;
-static bool snapshot_is_current;
+static bool snapshot_is_current, counting_plots;
 
 static uint32_t magnitude(int32_t value) { return value < 0 ? -value : value; }
 
@@ -183,6 +183,16 @@ static void note_turn(uint32_t pulses)
     judge_count(pulses);
 }
 
+static void count_plots(void)
+{
+    static uint32_t sent_before, lost_before;
+    uint32_t sent = monitor.counts[COUNT_plots_sent], lost = monitor.counts[COUNT_plots_lost];
+    monitor.plots.known = counting_plots;
+    monitor.plots.sent = sent - sent_before, monitor.plots.lost = lost - lost_before;
+    sent_before = sent, lost_before = lost;
+    counting_plots = true;
+}
+
 static void update_heading(void)
 {
     struct input *heading = &monitor.heading;
@@ -192,6 +202,7 @@ static void update_heading(void)
             note_turn(READ(radar_turn_pulses));
             heading->period = antenna_may_reverse(settings) && !monitor.turn_pulses ? 0 : READ(radar_turn_period);
         }
+        count_plots();
         pulses_since_mark = turned_since_mark = 0;
         see(heading);
     } else if (!heading->lost) {
@@ -206,6 +217,8 @@ static void update_heading(void)
         }
         if (pulses_since_mark > turn + turn / 2 || (monitor.bearing.lost && is_overdue(heading, patience)))
             lose(heading);
+    } else {
+        monitor.plots.known = counting_plots = false;
     }
 }
 
@@ -248,7 +261,7 @@ void monitor_restart(bool new_antenna)
     moment = now();
     begin_half_window();
     older = newer;
-    snapshot_is_current = false;
+    snapshot_is_current = monitor.plots.known = counting_plots = false;
     if (new_antenna) {
         marks = pulses_since_mark = turned_since_mark = 0;
         monitor.turn_pulses = monitor.steady.turns = monitor.heading.period = 0;

@@ -25,6 +25,12 @@ extern struct monitor {
     uint32_t turn_pulses; /* In the last of them; 0 if the antenna turned back. */
     bool count_is_wrong;  /* They do not agree with acp_count. */
 
+    /* Between the last two marks, if both have come since the settings changed. */
+    struct {
+        bool known;
+        uint32_t sent, lost;
+    } plots;
+
     /* The latest turns in a row whose counts are alike. */
     struct {
         uint32_t turns, pulses, least, greatest;

@@ -13,10 +13,11 @@
 #include "support/arithmetic.h"
 #include "support/text.h"
 
-enum { COMMIT_SETTLE = 1, COMMIT_RELOCATE = 2, COMMIT_PATIENCE_S = 3 };
+enum { COMMIT_SETTLE = 1, COMMIT_RELOCATE = 2, COMMIT_ANNOUNCE = 4, COMMIT_PATIENCE_S = 3 };
 
 static KEPT struct settings in_effect;
 static KEPT uint32_t seal; /* Vouches for in_effect after a restart. */
+static KEPT enum reference committed_reference;
 static bool time_does_not_fit;
 const struct settings *const settings = &in_effect;
 
@@ -52,13 +53,19 @@ static bool registers_hold(const union config *config, size_t words)
     return true;
 }
 
-static void commit(const union config *config, bool relocate)
+static void derive(const struct settings *values, union config *config)
+{
+    config_derive(values, config);
+    config->true_north = committed_reference == REFERENCE_NORTH;
+}
+
+static void commit(const union config *config, uint32_t flags)
 {
     bool settle = !registers_hold(config, CONFIG_INPUT_WORDS);
     for (size_t i = 0; i < CONFIG_WORDS; i++)
         if (ALL_STAGES_BUILT || CONFIG_REGISTERS[i] != NO_REGISTER)
             register_write(CONFIG_REGISTERS[i], config->words[i]);
-    WRITE(radar_commit, (settle ? COMMIT_SETTLE : 0) | (relocate ? COMMIT_RELOCATE : 0));
+    WRITE(radar_commit, (settle ? COMMIT_SETTLE : 0) | flags);
 }
 
 static bool apply(struct settings *wanted, bool starting)
@@ -79,8 +86,8 @@ static bool apply(struct settings *wanted, bool starting)
     bool new_antenna = antenna_changes(settings, wanted) || (starting && watchdog_restarted());
     bool relocate = new_antenna || settings->acp_count != wanted->acp_count, was_located = READ(radar_located);
     union config config;
-    config_derive(wanted, &config);
-    commit(&config, relocate);
+    derive(wanted, &config);
+    commit(&config, relocate ? COMMIT_RELOCATE : 0);
 
     advise(settings, wanted);
     if (!starting)
@@ -120,10 +127,24 @@ bool radar_follow_clock(void)
     }
     seal = checksum(settings);
     union config config;
-    config_derive(settings, &config);
+    derive(settings, &config);
     if (!registers_hold(&config, CONFIG_WORDS))
-        commit(&config, false);
+        commit(&config, 0);
     return true;
+}
+
+bool radar_follow_reference(void)
+{
+    static bool announcing;
+    if (navigation_reference() == committed_reference)
+        return !(announcing = announcing && READ(radar_busy));
+    if (READ(radar_busy) || !summary_prepare())
+        return false;
+    committed_reference = navigation_reference();
+    WRITE(radar_true_north, committed_reference == REFERENCE_NORTH);
+    WRITE(radar_commit, COMMIT_ANNOUNCE);
+    announcing = true;
+    return false;
 }
 
 bool radar_resume(void)
@@ -136,9 +157,9 @@ bool radar_resume(void)
 
     /* A change was under way if the registers differ. Otherwise the gateware is left alone. */
     union config config;
-    config_derive(settings, &config);
+    derive(settings, &config);
     if (!registers_hold(&config, CONFIG_WORDS))
-        commit(&config, true);
+        commit(&config, COMMIT_RELOCATE);
     navigation_apply(settings);
     monitor_restart(false);
     monitor_recount();

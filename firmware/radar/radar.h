@@ -14,5 +14,9 @@ bool radar_start(struct settings *wanted);
 /* Begin to send item 140 if a sentence has set the clock. Refuses, once, if it does not fit the messages. */
 bool radar_follow_clock(void);
 
+/* Have the video take the reference that navigation has decided, with a summary between the old and the new.
+ * Returns whether it has it. Until then no other summary may be written. */
+bool radar_follow_reference(void);
+
 /* After a restart by the watchdog: carry on with the settings that were in effect. Fails if they are spoilt. */
 bool radar_resume(void);

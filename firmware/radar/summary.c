@@ -14,6 +14,7 @@
 #define SEPARATOR "; "
 #define FROM_NORTH "bearings from true north"
 #define FROM_BOW "bearings from the bow"
+#define PATTERN "test pattern"
 
 enum { TEXT_MAX = 255, HEADER_BYTES = 8, TIME_BYTES = 4 };
 
@@ -21,7 +22,6 @@ _Static_assert(sizeof FROM_NORTH - 1 <= 36 - HEADER_BYTES - TIME_BYTES, "the ref
 
 static uint64_t due;
 static uint32_t alarms_sent;
-static enum reference reference_sent;
 static bool renewed, triggered;
 
 static uint32_t summary_room(const struct settings *values)
@@ -51,6 +51,11 @@ static bool mentions(const char *words)
     return false;
 }
 
+static const char *pattern_mark(void)
+{
+    return settings->test_pattern ? SEPARATOR PATTERN : mentions(PATTERN) ? SEPARATOR "no " PATTERN : "";
+}
+
 /* The device has the last word: where the user's text could pass for its own, it says so even if it has no news.
  * Where room is short, that text gives way to the alarms, and they to the reference. */
 static void write_summary(enum reference reference, uint32_t alarms)
@@ -69,7 +74,10 @@ static void write_summary(enum reference reference, uint32_t alarms)
     }
     uint32_t room = summary_room(settings);
     if (note.length < room) {
-        write_text(settings->summary.text, room - note.length);
+        const char *mark = pattern_mark();
+        uint32_t spare = room - note.length, marked = strlen(mark) <= spare ? strlen(mark) : 0;
+        write_text(settings->summary.text, spare - marked);
+        write_text(mark, marked);
         write_text(data, room);
     } else {
         write_text(data + strlen(SEPARATOR), room);
@@ -78,27 +86,27 @@ static void write_summary(enum reference reference, uint32_t alarms)
 
 static uint64_t period(void) { return (uint64_t)settings->summary_period * MILLISECOND; }
 
-bool summary_poll(uint32_t console_quiet)
+bool summary_prepare(void)
+{
+    if (!READ(radar_reachable) || READ(radar_summary_busy))
+        return false;
+    alarms_sent = alarms_active();
+    if (settings->summary_period)
+        write_summary(navigation_reference(), alarms_sent);
+    renewed = false;
+    /* On time, the next is reckoned from when this one was due, so that they do not drift. */
+    uint64_t moment = now();
+    due = (moment - due < period() ? due : moment) + period();
+    return true;
+}
+
+void summary_poll(uint32_t console_quiet)
 {
     if (!triggered && monitor.counts[COUNT_triggers])
         triggered = renewed = true;
-    uint32_t alarms = alarms_active();
-    uint64_t moment = now();
-    enum reference reference = navigation_reference();
-    bool changed = alarms != alarms_sent || reference != reference_sent;
-    bool wanted = moment >= due || changed || (renewed && console_quiet >= QUIET);
-    if (!wanted || !settings->summary_period || !READ(radar_reachable))
-        return true;
-    if (READ(radar_summary_busy))
-        return reference == reference_sent;
-    write_summary(reference, alarms);
-    WRITE(radar_summary_send, 1);
-    reference_sent = reference;
-    alarms_sent = alarms;
-    renewed = false;
-    /* On time, the next is reckoned from when this one was due, so that they do not drift. */
-    due = (moment - due < period() ? due : moment) + period();
-    return true;
+    bool wanted = now() >= due || alarms_active() != alarms_sent || (renewed && console_quiet >= QUIET);
+    if (wanted && settings->summary_period && summary_prepare())
+        WRITE(radar_summary_send, 1);
 }
 
 void summary_flush(void) { WRITE(radar_summary_send, 1); }

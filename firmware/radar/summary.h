@@ -3,9 +3,11 @@
 
 #include "settings/settings.h"
 
-/* Send one if it is due: by its period, because the reference or the alarms have changed, or when triggers first
- * come. Returns false while a new reference has to wait for the summary before it. */
-bool summary_poll(uint32_t console_quiet);
+/* Send one if it is due: by its period, because the alarms have changed, or when triggers first come. */
+void summary_poll(uint32_t console_quiet);
+
+/* Write one for a commit to send. Returns false if that has to wait, for the last one or for a destination. */
+bool summary_prepare(void);
 
 /* The settings have changed: send one as soon as the console is quiet, so that a run of changes makes one. */
 void summary_renew(void);

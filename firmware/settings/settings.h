@@ -28,7 +28,7 @@ enum { CHOICES };
 #define TIME_RUNNING UINT32_MAX
 
 enum { ONE_SAMPLE = 0, SECTOR_OFF = 0, SECTOR_TURN = 36000, NOT_SAVED = 0 };
-enum { NO_GATEWAY = 0, AS_DEST_PORT = 0, PORT_OFF = 0, TALKER_AUTO = 0 };
+enum { NO_GATEWAY = 0, AS_DEST_PORT = 0, PORT_OFF = 0, THRESHOLD_AUTO = 0, TALKER_AUTO = 0 };
 
 struct settings {
 #define X(type, name, ...) _Alignas(uint32_t) type name;

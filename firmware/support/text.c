@@ -5,7 +5,7 @@
 #include "drivers/uart.h"
 #include "support/arithmetic.h"
 
-enum { REFUSAL_SIZE = 200, EXCERPT_LENGTH = 32 };
+enum { REFUSAL_SIZE = 200, EXCERPT_LENGTH = 32, DIGITS_MOST = 20 };
 
 #ifndef TEXT_PAIRS
 #define TEXT_PAIRS "" /* The sources as they stand have nothing packed. */
@@ -35,17 +35,16 @@ static void put_pair(struct text *text, uint8_t code)
         *half < FIRST_CODE ? put(text, *half) : put_pair(text, *half);
 }
 
-static void put_number(struct text *text, uint64_t value, unsigned base, unsigned width)
+/* Its digits are written backwards from `end`. */
+static const char *digits_of(char *end, uint64_t value, unsigned base, int width)
 {
-    char digits[20];
-    unsigned count = 0;
+    *end = 0;
     do {
         uint64_t rest = value < base ? 0 : divide(value, base);
-        digits[count++] = "0123456789abcdef"[(uint32_t)value - (uint32_t)rest * base];
+        *--end = "0123456789abcdef"[(uint32_t)value - (uint32_t)rest * base];
         value = rest;
-    } while (value || count < width);
-    while (count)
-        put(text, digits[--count]);
+    } while (--width > 0 || value);
+    return end;
 }
 
 static void put_formatted(struct text *text, const char *format, va_list arguments)
@@ -62,15 +61,17 @@ static void put_formatted(struct text *text, const char *format, va_list argumen
         if (!is_packed)
             longest = va_arg(arguments, int), format += 2;
         c = *format++;
+        char digits[DIGITS_MOST + 1];
+        const char *string;
         if (c == 's') {
-            for (const char *string = va_arg(arguments, const char *); *string && longest--; string++)
-                *string & FIRST_CODE && is_packed ? put_pair(text, *string) : put(text, *string);
-        } else if (c == 'l') {
-            put_number(text, va_arg(arguments, unsigned long long), 10, width);
-            format += 2;
+            string = va_arg(arguments, const char *);
         } else {
-            put_number(text, va_arg(arguments, unsigned), c == 'x' ? 16 : 10, width);
+            uint64_t value = c == 'l' ? va_arg(arguments, unsigned long long) : va_arg(arguments, unsigned);
+            format += c == 'l' ? 2 : 0;
+            string = digits_of(digits + DIGITS_MOST, value, c == 'x' ? 16 : 10, width);
         }
+        for (; *string && longest--; string++)
+            *string & FIRST_CODE && is_packed ? put_pair(text, *string) : put(text, *string);
     }
     if (text)
         text->data[text->length] = 0;
@@ -110,9 +111,9 @@ const char *decimal(int32_t value, unsigned decimals)
     char *result = results[turn++ % COUNT(results)];
     struct text text = {result, sizeof *results, 0};
 
-    if (value < 0)
-        put(&text, '-');
-    put_number(&text, value < 0 ? -(uint32_t)value : (uint32_t)value, 10, decimals + 1);
+    char digits[DIGITS_MOST + 1];
+    uint32_t size = value < 0 ? -(uint32_t)value : (uint32_t)value;
+    text_add(&text, value < 0 ? "-%s" : "%s", digits_of(digits + DIGITS_MOST, size, 10, decimals + 1));
     for (; decimals && result[text.length - 1] == '0'; decimals--)
         text.length--;
     if (decimals) {

@@ -15,6 +15,7 @@ _SEVERAL = {
     "cell": "{cell_m} m, {cell_ns} ns",
     "radial": "{radial_start_km} to {radial_end_km} km, {radial_cells} cells",
     "link_load": "{link_load} %, {link_used_mbps} of {link_mbps} Mbit/s",
+    "plot_threshold_span": "{plot_threshold_min} to {plot_threshold_max}",
     "position": "{latitude}, {longitude}",
 }
 

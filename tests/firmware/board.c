@@ -18,7 +18,7 @@
 
 #include "radar/radar.h"
 
-enum { BUSY_READS = 3, SPACE = 0x10000, UART_DEPTH = 16, CHARACTER_BITS = 10 };
+enum { BUSY_READS = 3, ANNOUNCE = 4, SPACE = 0x10000, UART_DEPTH = 16, CHARACTER_BITS = 10 };
 enum { NMEA_DEPTH = 512, NMEA_VALID = 1 << 8, NMEA_OVERRUN = 1 << 10 };
 
 /* The watchdog sleeps while time moves in steps so long that a few looks at the clock would starve it. */
@@ -255,6 +255,8 @@ void register_write(unsigned offset, uint32_t value)
     case REG_radar_commit:
         chip.busy_reads = BUSY_READS;
         printf("commit %u\n", value);
+        if (value & ANNOUNCE && chip.summary.end)
+            tell("summary", &chip.summary);
         break;
     case REG_flash_control:
         if (registers[REG_flash_cs] & 1) {

@@ -3,6 +3,7 @@
 import functools
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -14,7 +15,9 @@ from tests.firmware.standin import hardware
 @pytest.fixture(scope="module")
 def image(tmp_path_factory):
     memory = {"rom": (0, ROM_BYTES), "sram": (0x1000_0000, SRAM_BYTES)}
-    return compile_firmware(hardware(), memory, tmp_path_factory.mktemp("firmware"))
+    full, bare = hardware(), hardware("bare")
+    largest = replace(bare, stages=full.stages, registers=bare.registers | full.registers)
+    return compile_firmware(largest, memory, tmp_path_factory.mktemp("firmware"))
 
 
 def test_the_rom_has_room_for_more(image):

@@ -191,6 +191,14 @@ def test_nmea_at_115200_baud_from_a_talker_on_another_ground(space, mark):
     assert np.interp(17e-6, got["x"], got["amps"]) < (0.002 if space == 2 else 0.03)
 
 
+def test_the_weakest_talker_lights_the_led_with_a_margin():
+    bench = "V1 a 0 2\nX33 v33 supply volts=3.3\nX1 a 0 pin v33 nmea_input"
+    got = simulate("nmea", bench, "dc V1 1.8 2 0.05", amps="-i(V1)")
+    threshold = 0.0016
+    assert 1.2 * threshold < got["amps"][-1] < 0.002
+    assert np.interp(1.85, got["x"], got["amps"]) > threshold  # As if the LED dropped 0.15 V more.
+
+
 def test_the_range_without_the_level_shift():
     bench = video_bench("0", 5) + "\nRcancel x1.ref x1.inn -3.01k\nRhalve x1.inn 0 3k"
     got = simulate("video", bench, "dc V1 -2 2 0.01", adc="v(vinp,vinn)")

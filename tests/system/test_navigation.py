@@ -3,6 +3,7 @@
 import csv
 from dataclasses import replace
 
+import dpkt
 import numpy as np
 from pytest import approx
 
@@ -74,6 +75,19 @@ def test_a_flood_costs_no_video_and_no_reply():
     status = rig.status()
     assert replies > 20 and int(status["nmea_bad"]) > 60 and status["nmea_overruns"] == "0"
     assert int(status["nmea_good"]) >= 6
+
+
+def test_sentences_are_passed_on_through_video_that_fills_the_link():
+    lines = ["!" + checked("AIVDM,1,1,,A,13u?etPv2;0n:dDPwUM1U1Cb069D,0")[1:], *[checked("HEHDT,1,T")] * 3]
+    rig = Rig(100, nmea_baud=FAST, nmea_port=10110, acp_count=COUNT, range_cells=1024)
+    radar = steady_radar(np.full((1, 1100), 6400), 95_000, count=150, acp_count=COUNT)
+    rig.play(replace(radar, nmea=lines, nmea_ns=[0] * len(lines)))
+    datagrams = [dpkt.ethernet.Ethernet(frame.data).data.data for frame in rig.frames]
+    relayed = b"".join(udp.data for udp in datagrams if udp.dport == 10110)
+    rig.frames = [frame for frame, udp in zip(rig.frames, datagrams, strict=True) if udp.dport != 10110]
+    video = [(message.index, len(message.cells)) for message in rig.messages]
+    assert video == [(index, 1024) for index in range(150)]
+    assert relayed.decode() == "".join(f"{line}\r\n" for line in lines)
 
 
 @needs_ship_s_log

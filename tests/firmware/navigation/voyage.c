@@ -127,7 +127,8 @@ int main(void)
 
         if (!halted) {
             navigation_poll();
-            navigation_announced();
+            WRITE(radar_true_north, navigation_reference() == REFERENCE_NORTH);
+            navigation_followed();
         }
         for (unsigned i = 0; i < POLL_PERIOD && !*errand; i++)
             step();

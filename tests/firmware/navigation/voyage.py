@@ -56,7 +56,7 @@ class Top(LiteXModule):
         self.nav = Navigation(pads, pipeline, clk_freq, cycles)
 
         widths = {"time_ticks": 24, "time_phase": 27, "time_set": 1, "time_valid": 1}
-        widths |= {"site_latitude": 24, "site_longitude": 24, "site_known": 1}
+        widths |= {"site_latitude": 24, "site_longitude": 24, "site_known": 1, "true_north": 1}
         radar = {name: CSRStorage(bits, name=name) for name, bits in widths.items()}
         radar |= {
             name: CSRStatus(32, name=name)
@@ -69,6 +69,7 @@ class Top(LiteXModule):
             radar["time_of_day"].status.eq(time.ticks),
             time.set_ticks.eq(radar["time_ticks"].storage),
             time.set_phase.eq(radar["time_phase"].storage),
+            pipeline.true_north.eq(radar["true_north"].storage),
             time.load.eq(radar["time_set"].re),
         ]
         csrs = {f"radar_{name}": csr for name, csr in radar.items()}

@@ -6,6 +6,7 @@ import pytest
 from tests.firmware.radar.test_monitor import Registers
 from tests.nmea_table import checked
 
+WITHHOLD, ANNOUNCE = 2, 4
 HEADING = f"{pynmea2.HDT('HE', 'HDT', ('123.4', 'T'))}\r\n".encode()
 TIMES = [
     f"{pynmea2.ZDA('GP', 'ZDA', (f'12000{n}.00', '01', '01', '2030', '', ''))}\r\n".encode() for n in range(3)
@@ -41,18 +42,59 @@ def test_the_reference_is_told_at_once_and_outlasts_the_text(board, settings, no
     board.run(0.01)
     assert board.summaries[-1] == bow
     play(board, [HEADING] * 3, 0.1)
-    assert board.summaries[-1] == north and board["nav_stabilise"] == 1
+    assert board.summaries[-1] == north and (board["true_north"], board["nav_stabilise"]) == (1, 0)
 
     board["summary_busy"] = 1
     board.run(5, slice_s=0.02)
-    assert board["nav_stabilise"] == 1
+    assert (board["true_north"], board["nav_stabilise"]) == (1, WITHHOLD)
     board["summary_busy"] = 0
     board.run(0.001)
-    assert board.summaries[-1] == bow and board["nav_stabilise"] == 2
+    assert board.summaries[-1] == bow and (board["true_north"], board["nav_stabilise"]) == (0, WITHHOLD)
 
     board.set(stabilise="off")
     board.run(0.001)
     assert "bearings" not in board.summaries[-1]
+
+
+@pytest.mark.parametrize("register, hindrance", [("busy", 1), ("summary_busy", 1), ("reachable", 0)])
+def test_a_new_reference_waits_until_its_summary_can_go_with_it(board, register, hindrance):
+    board.set(stabilise="on")
+    board.run(0.01)
+    board[register] = hindrance
+    commits = len(board.commits)
+    play(board, [HEADING] * 3, 0.1)
+    assert (board["true_north"], board["nav_stabilise"]) == (0, WITHHOLD)
+    assert not any("north" in text for text in board.summaries)
+    board[register] = not hindrance
+    board.run(0.001)
+    assert (board["true_north"], board["nav_stabilise"]) == (1, 0)
+    assert board.commits[commits:] == [ANNOUNCE] and "north" in board.summaries[-1]
+
+
+def test_the_reference_outlasts_a_change_of_settings_and_a_restart(board):
+    board.set(stabilise="on")
+    play(board, [HEADING] * 2, 0.05)
+    commits = len(board.commits)
+    board.set(sac=9)
+    board.restart()
+    board.run(0.001)
+    assert (board["true_north"], board.commits[commits:]) == (1, [0])
+
+
+def test_two_gyros_under_one_talker_raise_an_alarm_that_clears(board):
+    board.set(stabilise="on")
+    other = f"{checked('HEHDT,125.9,T')}\r\n".encode()
+    play(board, [HEADING, HEADING, HEADING, other] * 4, 0.1)
+    assert "alarm: headings disagree" in board.transcript and "headings disagree" in board.summaries[-1]
+    board.run(11, slice_s=0.05)
+    assert "cleared: headings disagree" in board.transcript
+
+
+def test_the_test_pattern_is_told(board):
+    board.world = Registers()
+    board.set(acp_count=450, test_pattern="on", summary="x" * 255, stabilise="on")
+    board.run(0.001)
+    assert "x; test pattern; bearings from the bow; ALARM: " in board.summaries[-1]
 
 
 def test_a_sentence_with_the_time_turns_item_140_on_even_under_held_changes(board):
@@ -78,6 +120,7 @@ def test_item_140_waits_for_room(board):
         ("Mast; bearings from true north", "; bearings not stabilised"),
         ("Mast; ALARM: gyro lost", "; no alarms"),
         ("Bearings From the bow, no alarms", "; bearings not stabilised; no alarms"),
+        ("Mast; test pattern", "; no test pattern"),
         ("Mast, bearings good", ""),
     ],
 )

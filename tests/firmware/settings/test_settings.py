@@ -24,6 +24,7 @@ DEFAULTS = {
     **{"gateway": "none", "ttl": "128", "nmea_baud": "4800", "stabilise": "off", "gyro_loss": "withhold"},
     **{"position": "none", "plots": "off", "video": "on", "plot_port": "dest_port", "plot_threshold": "4096"},
     **{"plot_min_cells": "4", "plot_max_width": "20", "plot_max_length": "1000", "plot_min_range": "0"},
+    **{"plot_ship_width": "1200", "nmea_port": "off"},
 }
 
 

@@ -123,6 +123,7 @@ def test_time_is_this_host_s(board):
 
 def test_a_dump_restores_every_setting_on_another_device(board, tmp_path):
     board.set(**values_1() | {"summary": 'Say "hi" \\ # 7'})
+    board.set(plot_threshold="auto", plot_ship_width=0, nmea_port=10110)
     wanted, path = settings(), tmp_path / "radar.toml"
     config("dump", path)
     assert set(tomllib.loads(path.read_text())) == set(SETTINGS) - {"time"}
