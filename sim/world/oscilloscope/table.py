@@ -149,7 +149,9 @@ def _has_only_its_time_wrong(row: list[str], places: list[int]) -> bool:
 
 def _numbers(lines: Iterable[tuple[int, str]], separator: str, notations: dict[int, Notation]) -> np.ndarray:
     places = list(notations)
-    others = {place: _strictly(read) for place, read in notations.items() if read is not number}
+    others: dict[int | str, Callable[[str], float]] = {
+        place: _strictly(read) for place, read in notations.items() if read is not number
+    }
     parts: list[np.ndarray] = []
     while chunk := list(islice(lines, _CHUNK_LINES)):
         if (len(parts) * _CHUNK_LINES + len(chunk)) * len(places) > MOST_VALUES:
