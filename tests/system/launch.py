@@ -21,5 +21,6 @@ def simulate(pcap, *arguments):
 def read_capture(pcap):
     """Its video messages."""
     with open(pcap, "rb") as file:
-        records = [read_frame(round(time_s * 10**9), frame) for time_s, frame in dpkt.pcap.Reader(file)]
+        frames = [each for each in dpkt.pcap.Reader(file) if each[1][42:48] != b"!AIVDM"]  # The demo's AIS.
+    records = [read_frame(round(time_s * 10**9), frame) for time_s, frame in frames]
     return [record for record in records if isinstance(record, Message)]
