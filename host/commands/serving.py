@@ -38,6 +38,7 @@ from literadar.host.sockets.udp import ANY
 from literadar.host.station.clock import Clock, LiveClock
 from literadar.host.station.core import Fed, Station
 from literadar.host.station.monitor import Monitor
+from literadar.host.station.replay import Past
 from literadar.host.station.watch import Watch
 from literadar.host.terminal import say
 
@@ -174,7 +175,13 @@ class Serving:
 
         web.run_app(
             make_app(
-                monitor, loopback, targets=watch, note=self.note, device=self.display.device, secret=secret
+                monitor,
+                loopback,
+                targets=watch,
+                note=self.note,
+                device=self.display.device,
+                secret=secret,
+                past=self._past(watch.station),
             ),
             sock=server,
             print=announce,
@@ -182,6 +189,25 @@ class Serving:
             shutdown_timeout=0.5,
             handle_signals=threading.current_thread() is threading.main_thread(),
         )
+
+    def _past(self, live: Station) -> Past | None:
+        """What is being recorded, or else the folder that is being played."""
+        file, keeping = self.display.file, self.keeping
+        folder = keeping.record or (file if file and file.is_dir() else None)
+        tracking = dataclasses.replace(self.tracking, nmea=())
+        alarms = StationOptions(encounter=keeping.encounter, encounter_time=keeping.encounter_time)
+
+        def replaying(monitor: Monitor) -> contextlib.AbstractContextManager[Station]:
+            return open_station(
+                tracking,
+                alarms,
+                monitor=monitor,
+                byte_order=self.display.byte_order,
+                supervised=True,
+                tell=lambda *_: None,
+            )
+
+        return Past(folder, replaying, live) if folder else None
 
 
 def _secret(station: Station) -> str:

@@ -6,6 +6,7 @@ from aiohttp import web
 
 from literadar.host.display.access import local_names_only
 from literadar.host.display.limits import MOST_BYTES, drop_unread, limit_rates
+from literadar.host.display.lookback import LookBack
 from literadar.host.display.metrics import metrics_route
 from literadar.host.display.operator import operator_app
 from literadar.host.display.picture import answer, picture_routes
@@ -13,6 +14,7 @@ from literadar.host.display.setup import LINK, setup_app
 from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor
 from literadar.host.station.orders import Orders
+from literadar.host.station.replay import Past
 from literadar.host.station.store import Json
 from literadar.host.station.watch import Watch
 
@@ -33,6 +35,7 @@ def make_app(
     note: str = "",
     device: str | None = None,
     secret: str | None = None,
+    past: Past | None = None,
 ) -> web.Application:
     """`targets` runs the station, and `device` is a console's port. Off loopback, changes need a `secret`."""
     if device and not (loopback or secret):
@@ -47,6 +50,7 @@ def make_app(
         return {
             "note": note,
             "device": bool(device),
+            "recording": past is not None,
             "device_trouble": None if setup is None else setup[LINK].trouble,
         }
 
@@ -80,6 +84,8 @@ def make_app(
             web.static("/static", _STATIC),
         ]
     )
+    if past:
+        LookBack(past).add_to(app)
     if loopback or secret:
         app.add_subapp("/api/operator", operator_app(watch, secret))
     if setup is not None:

@@ -206,9 +206,9 @@ def test_limits():
 
 
 def test_times():
-    for text in ("2026-03-01T23:59:50", "2026-03-02 01:59:50+02:00", "20260301T235950.000Z", "1772409590"):
+    for text in ("2024-03-01T23:59:50", "2024-03-02 01:59:50+02:00", "20240301T235950.000Z", "1709337590"):
         assert parse_time(text) == START_NS
-    assert parse_time("1772409590.25") == START_NS + NS // 4
+    assert parse_time("1709337590.25") == START_NS + NS // 4
     before_ns = time.time_ns()
     assert before_ns <= parse_time("10min") + 600 * NS <= time.time_ns()
     with pytest.raises(UserError, match="no time such as"):

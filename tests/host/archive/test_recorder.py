@@ -21,7 +21,7 @@ from tests.host.archive.traffic import GYRO, HEADING, START_NS, facts, read, rec
 from tests.host.build_targets import turns
 from tests.host.running import PATIENCE_S, listening, run, send
 
-STRETCH = ("--from", "2026-03-01T23:59:52", "--to", "2026-03-01T23:59:53.99")
+STRETCH = ("--from", "2024-03-01T23:59:52", "--to", "2024-03-01T23:59:53.99")
 
 
 def until(condition):
@@ -165,7 +165,7 @@ def test_mistakes(tmp_path):
         (("decode", tmp_path), "has recorded nothing"),
         (
             ("decode", folder, "--from", "2027-01-01"),
-            "it runs from 2026-03-01T23:59:50Z to 2026-03-01T23:59:50Z",
+            "it runs from 2024-03-01T23:59:50Z to 2024-03-01T23:59:50Z",
         ),
         (("decode", folder, "--from", "2027-01-01", "--to", "2026-01-01"), "--from is later than --to"),
         (("decode", folder, "--to", "noon"), "'noon' is no time"),

@@ -10,7 +10,7 @@ from literadar.host.messages import Datagram
 from tests.host import build
 from tests.host.build_targets import plot
 
-START_NS = 1_772_409_590 * NS  # 2026-03-01T23:59:50Z.
+START_NS = 1_709_337_590 * NS  # 2024-03-01T23:59:50Z.
 HEADING = b"$HEHDT,1.0,T*2E\r\n"
 GYRO = ("192.168.1.9", 10110)
 
