@@ -21,7 +21,7 @@ def cat048(state: TrackState) -> bytes:
     """In the radar's own frame, whatever its bearings are from.
 
     I048/040 is the plot, in a turn that had one, and I048/042 the estimate. I048/200 is a course from north,
-    so it is left out while the bearings are relative.
+    so it is left out while that is relative.
     """
     if state.number > SHORT_NUMBERS:
         raise Unfit(f"CAT 048 has no track numbers above {SHORT_NUMBERS}; use CAT 062")
@@ -33,7 +33,7 @@ def cat048(state: TrackState) -> bytes:
         12: b"".join(_signed(part, 2) for part in _parts(state.range_m / METRES_PER_NM * 128, state.bearing)),
         14: _TRACK_STATUS[state.status],
     }
-    if state.from_north:
+    if state.true_motion:
         items[13] = _polar(state.speed_kn / 3600 * 2**14, state.course)
     if not state.misses and state.status is not Status.LOST:
         items[3] = bytes([_PRIMARY | items[3][0]])
@@ -42,7 +42,10 @@ def cat048(state: TrackState) -> bytes:
 
 
 def cat062(state: TrackState, first: bool = False) -> bytes:
-    """I062/100 is from the radar. I062/105 is left out without its position. `first` marks a new track."""
+    """I062/100 is from the radar. `first` marks a new track.
+
+    I062/105 is left out without the radar's position, and I062/185 if a ship's own motion is in it.
+    """
     if not state.from_north and state.status is not Status.LOST:
         raise Unfit("CAT 062 is oriented to north, and these bearings are relative; use CAT 048")
     status = (
@@ -55,10 +58,11 @@ def cat062(state: TrackState, first: bool = False) -> bytes:
         1: bytes(state.source[:2]),
         4: _time(state),
         6: b"".join(_signed(part, 3) for part in _parts(state.range_m * 2, state.bearing)),
-        7: b"".join(_signed(part, 2) for part in _parts(state.speed_kn * KNOT * 4, state.course)),
         12: (state.number & 0xFFFF).to_bytes(2),
         13: _extended(status),
     }
+    if state.true_motion:
+        items[7] = b"".join(_signed(part, 2) for part in _parts(state.speed_kn * KNOT * 4, state.course))
     if state.lat is not None and state.lon is not None:
         items[5] = b"".join(_signed(degrees / 180 * 2**25, 4) for degrees in (state.lat, state.lon))
     return _block(62, items)

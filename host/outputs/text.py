@@ -56,7 +56,7 @@ def as_json(state: TrackState) -> bytes:
 def as_row(state: TrackState) -> str:
     """A line under `HEADER`."""
     minutes, tenths = divmod(int(state.time_of_day * 10), 600)
-    letter = _LETTERS[state.bearings]
+    letter = _LETTERS[state.bearings] if state.from_north else "R"
     tcpa = f"{state.tcpa_s / 60:z.1f}" if abs(state.tcpa_s) < 60_000 else "-"
     return (
         f"{minutes // 60:02d}:{minutes % 60:02d}:{tenths / 10:04.1f}  {state.number:5d}  {state.status:9}  "

@@ -28,6 +28,9 @@ def ttm(state: TrackState) -> bytes:
 
 
 def why_relative(state: TrackState) -> str | None:
+    """What the tracker has seen, or for a state from elsewhere what it lacks."""
+    if state.why_relative:
+        return state.why_relative
     if state.bearings is Bearings.UNKNOWN:
         return "the radar does not say what its bearings are from; give --bearings true or --bearings bow"
     if state.bearings is Bearings.BOW:

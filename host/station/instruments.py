@@ -10,7 +10,7 @@ from literadar.host.messages import Datagram
 from literadar.host.nmea import Instruments, Sentences
 from literadar.host.station.core import Station
 from literadar.host.station.part import Part
-from literadar.host.tracking.ownship import HEADING_LIFE_S
+from literadar.host.tracking.compass import HEADING_LIFE_S
 
 _MOST_WAITING = 10_000  # Pieces.
 _MOST_LINKS = 256
@@ -28,12 +28,15 @@ class OwnShip(Part):
         self._sentences, self._instruments = Sentences(), Instruments(station.warn)
         self._waiting: deque[tuple[str, bytes, int]] = deque(maxlen=_MOST_WAITING)
         self._links: list[str] = []
+        self._listeners: list[RawListener] = []
+        self._heard = False
         self._heading: tuple[float, float] | None = None  # And the station's time.
         with contextlib.ExitStack() as opened:
             for endpoint in links:
                 listener = RawListener(
                     endpoint, lambda *piece: self._waiting.append(piece), station.warn, patient
                 )
+                self._listeners.append(listener)
                 opened.callback(listener.close)
             self._opened = opened.pop_all()
 
@@ -51,20 +54,23 @@ class OwnShip(Part):
                 self._links.append(link)
             address = _NOWHERE, NMEA_PORT + self._links.index(link)
             self._station.feed(Datagram(data, None, time_ns, address, address, nmea=True))
+        if self._listeners or self._heard:
+            lacks, instruments = self._station.tracker.lacks, self._instruments
+            failures = "".join(f", and {each.failure}" for each in self._listeners if each.failure)
+            lacks.heading = instruments.why_no_heading + failures
+            lacks.position = instruments.why_no_position + failures
 
     def on_nmea(self, datagram: Datagram) -> None:
         station = self._station
-        for sentence in self._sentences.feed(
-            self._link_of(datagram), datagram.payload, datagram.time_ns or 0
-        ):
+        time_ns = round(station.clock.now * 1e9) if datagram.time_ns is None else datagram.time_ns
+        for sentence in self._sentences.feed(self._link_of(datagram), datagram.payload, time_ns):
+            self._heard = True
             station.counts["sentences"] += 1
             station.parts.call("on_sentence", sentence)
             if reading := self._instruments.read(sentence):
                 if reading.heading is not None:
                     self._heading = reading.heading, station.clock.now
-                station.tracker.navigate(
-                    position=reading.position, heading=reading.heading, time_ns=reading.time_ns
-                )
+                station.tracker.read(reading._replace(time_ns=None) if datagram.time_ns is None else reading)
 
     def close(self) -> None:
         self._opened.close()

@@ -1,5 +1,6 @@
 """Between latitudes and longitudes on WGS 84, ranges and bearings, and metres east and north."""
 
+import cmath
 import math
 
 import numpy as np
@@ -9,6 +10,7 @@ METRES_PER_NM = 1852.0
 KNOT = METRES_PER_NM / 3600  # In metres a second.
 
 Floats = NDArray[np.float64]
+Vectors = NDArray[np.complex128]  # East is real, and north imaginary.
 Position = tuple[float, float]  # Latitude and longitude in degrees.
 
 _EQUATOR_M = 6_378_137.0
@@ -73,3 +75,17 @@ def offsets(origin: Position, places: Floats) -> Floats:
     )
     arc = np.arctan2(np.hypot(local[:, :1], local[:, 1:2]), local[:, 2:])
     return local[:, :2] / np.sinc(arc / np.pi) * _radii(origin[0])
+
+
+def as_pairs(vectors: Vectors) -> Floats:
+    """Rows of east and north."""
+    return np.ascontiguousarray(vectors, complex).view(float).reshape(-1, 2)
+
+
+def as_vectors(rows: Floats) -> Vectors:
+    return np.ascontiguousarray(rows).view(complex)[:, 0]
+
+
+def clockwise(degrees: float) -> complex:
+    """What turns a vector by so much, as a factor."""
+    return cmath.rect(1, -math.radians(degrees))

@@ -1,114 +1,242 @@
-"""The radar's own way over the ground, and the heading of the ship that carries it."""
+"""The radar's own way over the ground."""
 
+import cmath
 import math
 from collections import deque
 
 import numpy as np
 
-from literadar.host.tracking import geodesy
-from literadar.host.tracking.geodesy import Floats, Position, short_way
+from literadar.host.tracking import geodesy, reckoning
+from literadar.host.tracking.compass import HEADING_LIFE_S, Compass
+from literadar.host.tracking.fixes import Errors
+from literadar.host.tracking.geodesy import Floats, Position, Vectors, as_pairs, as_vectors, clockwise
+from literadar.host.tracking.reckoning import Fault, Fix, Guess, Mode, Node
+
+__all__ = ["FIX_LIFE_S", "HEADING_LIFE_S", "Compass", "Path"]
 
 FIX_LIFE_S = 15.0
-HEADING_LIFE_S = 3.0
 
-_FIXES = 128
-_LEAST_INTERVAL_S = 0.4  # Faster fixes add nothing but work.
-_FASTEST = 60.0  # m/s. Anything more is a jump of the fix,
-_SLACK_M = 50.0  # but for so much.
-_LEAST_ERROR_M = 1.0  # I034/120 comes in steps of 2.4 m.
+_NODES = 128
+_LEAST_INTERVAL_S = 0.8  # Faster fixes share their errors, and add nothing but work.
+_WAY_LIFE_S = 1.5
+_SETTLING_S = 20.0  # For so long, a fix revises her way from the first one on.
+_SURE = 1.5  # m/s. The error of a velocity that is good enough to go by.
+_SURPRISE = 3.5  # Standard deviations, beyond which a fix waits for the next.
+_FROZEN, _LIVELY = 1.5, 3  # Above so many m/s, after so many new fixes, one that repeats is an old one.
+_UNDER_WAY, _STOPPED = 0.5, 0.25  # m/s. She is under way from when she is surely above the first,
+_SURELY, _AWAY_M = 2.5, 50.0  # by so many standard deviations, and for good once she has come so far.
+_STIR_S, _STIR_M = 4.0, 5.0  # Fixes that stay so near for so long may be those of a fixed site.
+_TURN, _TURN_S = 4.0, 10.0  # Degrees of heading within so long that show a turn, if her course follows.
+
+# The fixes' jumps. A small one is followed at once, and another when it has held. A large one may be the end
+# of an error as well as its beginning, so until it has held for longer her position is not known.
+_SMALL_M, _LARGE_M = 20.0, 200.0
+_HELD_S, _LONG_HELD_S, _DOUBT_S = 10.0, 40.0, 60.0
 
 
 class Path:
-    """Lays the fixes out on a plane, as if the earth were rolled along it.
+    """Lays her way out on a plane, as if the earth were rolled along it.
 
     That is exact around the radar wherever it sails, so tracks never have to be moved to another origin.
-    North turns on the plane as the meridians converge. Without fixes, the radar is taken to hold its way.
+    North turns on the plane as the meridians converge. When the fixes jump, it is the earth that slips.
+    Between and after fixes she holds her way, or turns with her `compass`.
     """
 
-    def __init__(self) -> None:
-        self.position: Position | None = None  # The last fix,
-        self.time = -math.inf  # and its time.
+    def __init__(self, compass: Compass | None = None) -> None:
+        self.time = -math.inf  # Of the last fix that is in use.
+        self.life_s = FIX_LIFE_S  # After so long without one, all begins anew.
         self.north = 0.0  # The plane's bearing of true north.
-        self._fixes: deque[tuple[float, float, float]] = deque(maxlen=_FIXES)
-        self._table = np.zeros((1, 3))
-        self._velocities = np.zeros((1, 3))
-        self._velocity = np.zeros(2)
+        self.revisions = 0  # Rises whenever her way so far is replaced by a better one.
+        self.under_way = False  # She moves, or has left her first place.
+        self.stirring = False  # Her first fixes differ, and it is too soon to tell why.
+        self.still = True  # All fixes have been the same.
+        self.disputed = False  # A large jump has neither gone nor held for long enough.
+        self.frozen = False  # The fixes repeat, although she was moving.
+        self._compass = compass or Compass()
+        self._guesses: list[Guess] = []
+        self._errors = Errors()
+        self._nodes = deque([Node(0.0, 0j, 0j)], maxlen=_NODES)
+        self._table = np.array(self._nodes).T
+        self._pending = False  # A fix waits for the next to explain it.
+        self._news = 0  # Fixes in a row that differ from the last.
+        self._speed_error = math.inf
+        self._anchor: tuple[Position, complex] | None = None  # One point, on the earth and on the plane.
+        self._last: tuple[Position, Fix] | None = None
+        self._way: tuple[float, complex] = -math.inf, 0j
+        self._began = -math.inf
+        self._home: Position | None = None  # Her first position, until she has left it.
+        self._jump_began = math.inf
+        self._jump = -math.inf, 0.0  # When the last was in doubt, and its length.
+
+    @property
+    def position(self) -> Position | None:
+        """At `time`."""
+        return self.position_at(self.time) if self._anchor else None
 
     @property
     def moving(self) -> bool:
-        return bool(self._velocity.any())
+        return self._nodes[-1].velocity != 0
 
-    def add(self, time: float, position: Position) -> None:
-        dt = time - self.time
-        if dt < _LEAST_INTERVAL_S:
+    @property
+    def sure(self) -> bool:
+        """Whether enough fixes have come to tell her velocity."""
+        return self._speed_error < _SURE or self.time - self._began > _SETTLING_S / 2
+
+    @property
+    def turning(self) -> bool:
+        """Whether both her compass and her fixes show a turn."""
+        start, end = self.time - _TURN_S, self._nodes[-1].velocity
+        if not (self._guesses and self._guesses[0].mode is not Mode.STEADY):
+            return False
+        if not self._compass.covers(start, self.time):
+            return False
+        swing = cmath.phase(self._compass.swings(start, np.array([self.time]))[0])
+        turn = cmath.phase(end * self.way(np.array([start]))[1][0].conjugate())
+        return abs(swing) > math.radians(_TURN) and 0.5 < turn / swing < 2
+
+    def doubt(self, now: float) -> str | None:
+        then, length = self._jump
+        return f"its position has jumped by {length:,.0f} m" if now - then < _DOUBT_S else None
+
+    def steer(self, time: float, course: float, speed: float) -> None:
+        """Take her course and speed over the ground, for the next fix."""
+        self._way = time, 1j * speed * clockwise(course + self.north)
+
+    def add(self, time: float, position: Position, timed: bool = False) -> None:
+        """Take a fix. Unless it is `timed`, it may be up to a second older than `time`."""
+        way = self._way[1] if abs(time - self._way[0]) < _WAY_LIFE_S else None
+        if self._last is None:
+            self._home = position
+            self._begin(time, position, way)
             return
-        place = self.places(np.array([time]))[0]
-        if self.position is not None:
-            step = geodesy.offsets(self.position, np.array([position]))[0] * (position != self.position)
-            length, bearing = geodesy.to_polar(step)
-            if length <= _FASTEST * dt + _SLACK_M:
-                place = self._table[-1, 1:] + geodesy.to_plane(length, bearing + self.north)
-                self.north -= short_way(position[1] - self.position[1]) * math.sin(math.radians(position[0]))
-        self.position, self.time = position, time
-        self._fixes.append((time, place[0], place[1]))
-        self._table = np.array(self._fixes)
-        self._velocity = _latest_velocity(self._table)
-        earlier = self._velocities[1 - _FIXES :] if len(self._fixes) > 2 else np.zeros((0, 3))
-        self._velocities = np.vstack([earlier, (time, *self._velocity)])
+        last_position, last = self._last
+        if (dt := time - last.time) < _LEAST_INTERVAL_S:
+            return
+        speed, same = abs(self._nodes[-1].velocity), position == last_position
+        self.frozen = (
+            same and self._news >= _LIVELY and min(speed, speed if way is None else abs(way)) > _FROZEN
+        )
+        if self.frozen:
+            return
+        self._news = 0 if same else self._news + 1
+        self.still &= same and not way
+        if self._home and not self.still:
+            age_s, far = time - self._began, abs(_step(self._home, position)) > _STIR_M
+            self.stirring = age_s < (_SETTLING_S / 2 if far else _STIR_S)
+        if dt > self.life_s:
+            self._begin(time, position, way)
+            return
+        place = self._place_of(position)
+        self._errors.add(dt, place - last.place, way)
+        fix = Fix(
+            time=time,
+            place=place,
+            variance=self._errors.variance(speed, timed),
+            way=way if self._errors.way_is_sound else None,
+            swing=self._swing(last.time, time),
+        )
+        self._pending = not self._pending and reckoning.surprise(self._guesses[0], fix) > _SURPRISE
+        self._guesses = reckoning.explain(self._guesses, fix)[: 1 if self.still else None]
+        self._last = position, fix
+        if not self._pending:
+            self._publish(self._guesses[0])
+            self._tie(position, fix)
+
+    def way(self, times: Floats) -> tuple[Vectors, Vectors]:
+        """Her places and velocities."""
+        known = self._table[0].real
+        velocities: Vectors = np.interp(times, known, self._table[2])
+        beyond = times - np.clip(times, known[0], known[-1])
+        places: Vectors = np.interp(times, known, self._table[1]) + velocities * beyond
+        last, end = self._nodes[-1], times.max(initial=-math.inf)
+        if (
+            last.velocity
+            and end > last.time
+            and self._compass.covers(last.time, min(end, self._compass.time))
+        ):
+            grid, step = np.linspace(last.time, end, 16, retstep=True)
+            yawing = self._guesses[0].mode is Mode.STEADY
+            swerves = last.velocity * (self._compass.swings(last.time, grid, yawing) - 1)
+            places += np.interp(times, grid, (np.cumsum(swerves) - swerves / 2) * step)
+            velocities += np.interp(times, grid, swerves)
+        return places, velocities
 
     def places(self, times: Floats) -> Floats:
-        known = self._table[:, 0]
-        beyond = times - np.clip(times, known[0], known[-1])
-        return _interpolated(self._table, times) + beyond[:, None] * self._velocity
+        return as_pairs(self.way(times)[0])
 
     def velocities(self, times: Floats) -> Floats:
-        return _interpolated(self._velocities, times)
+        return as_pairs(self.way(times)[1])
 
     def positions(self, places: Floats) -> Floats:
         """The latitudes and longitudes of places on the plane."""
-        assert self.position is not None
-        length, bearing = geodesy.to_polar(places - self._table[-1, 1:])
-        return geodesy.positions(self.position, geodesy.to_plane(length, bearing - self.north))
+        assert self._anchor
+        position, place = self._anchor
+        return geodesy.positions(position, as_pairs((as_vectors(places) - place) / clockwise(self.north)))
+
+    def position_at(self, time: float) -> Position:
+        assert self._anchor
+        if self.still:
+            return self._anchor[0]
+        lat, lon = self.positions(self.places(np.array([time])))[0].tolist()
+        return lat, lon
+
+    def _place_of(self, position: Position) -> complex:
+        assert self._anchor
+        origin, place = self._anchor
+        return place + _step(origin, position) * clockwise(self.north)
+
+    def _swing(self, start: float, end: float) -> tuple[complex, complex]:
+        if not self._compass.covers(start, end):
+            return 1, 1
+        swings = self._compass.swings(start, np.linspace(start, end, 8))
+        return complex(swings.mean()), complex(swings[-1])
+
+    def _begin(self, time: float, position: Position, way: complex | None) -> None:
+        self._errors = Errors()
+        fix = Fix(time=time, place=self._nodes[-1].place, variance=self._errors.variance(0, True), way=way)
+        self._guesses, self._last, self._anchor = reckoning.begin(fix), (position, fix), (position, fix.place)
+        self._began, self._jump_began = time, math.inf
+        self._pending = self.disputed = False
+        self.still &= not way
+        self._publish(self._guesses[0])
+
+    def _publish(self, best: Guess) -> None:
+        self.time, self._speed_error = best.last.time, math.sqrt(best.spread.velocity)
+        if best.plain and self.time - self._began < _SETTLING_S:
+            self._nodes = deque([best.last], maxlen=_NODES)
+            self.revisions += not self.still
+        else:
+            while self._nodes and self._nodes[-1].time >= best.trail[0].time:
+                self._nodes.pop()
+            self._nodes.extend(best.trail)
+        if self.still:
+            return
+        self._table = np.array(self._nodes).T
+        least = _STOPPED if self.under_way else _UNDER_WAY + _SURELY * self._speed_error
+        self.under_way = self._home is None or abs(best.last.velocity) > least
+
+    def _tie(self, position: Position, fix: Fix) -> None:
+        """Tie the plane to the earth at a fix, unless that is in doubt."""
+        assert self._anchor
+        best = self._guesses[0]
+        if best.fault is Fault.STRAY:
+            return
+        if (length := abs(best.bias)) > _SMALL_M:
+            self._jump, self._jump_began = (fix.time, length), min(self._jump_began, fix.time)
+            held_s = fix.time - self._jump_began
+            if held_s < (_LONG_HELD_S if length > _LARGE_M else _HELD_S):
+                self.disputed = held_s >= _HELD_S
+                return
+        else:
+            east = geodesy.short_way(position[1] - self._anchor[0][1])
+            self.north -= east * math.sin(math.radians(position[0]))
+        self._jump_began, self.disputed = math.inf, False
+        self._anchor = position, fix.place - best.bias
+        self._last = position, fix._replace(place=fix.place - best.bias)
+        self._guesses = [guess._replace(bias=guess.bias - best.bias) for guess in self._guesses]
+        if self._home and abs(best.last.place) > _AWAY_M and abs(_step(self._home, position)) > _AWAY_M:
+            self._home, self.under_way = None, True
 
 
-def _interpolated(table: Floats, times: Floats) -> Floats:
-    return geodesy.pairs(*(np.interp(times, table[:, 0], table[:, axis]) for axis in (1, 2)))
-
-
-def _latest_velocity(fixes: Floats) -> Floats:
-    """The slope of the longest line through the latest fixes that agrees with every shorter one."""
-    fixes = fixes[::-1] - fixes[-1]
-    time, place = fixes[:, :1], fixes[:, 1:]
-    if not place.any():
-        return np.zeros(2)
-    count = np.arange(1, len(fixes) + 1)[:, None]
-    spread = (np.cumsum(time**2, 0) - np.cumsum(time, 0) ** 2 / count)[1:]
-    slopes = (np.cumsum(time * place, 0) - np.cumsum(time, 0) * np.cumsum(place, 0) / count)[1:] / spread
-
-    # Half of all second differences are within 1.65 times the fixes' own error.
-    bends = np.diff(np.diff(place, axis=0) / np.diff(time, axis=0), axis=0) * np.diff(time, axis=0)[1:]
-    error = np.maximum(np.median(np.abs(bends), axis=0) / 1.65 if len(bends) > 8 else 0, _LEAST_ERROR_M)
-    margin = 2.5 * error / np.sqrt(spread)
-    inside = (slopes >= np.maximum.accumulate(slopes - margin)) & (
-        slopes <= np.minimum.accumulate(slopes + margin)
-    )
-    velocity: Floats = slopes[np.logical_and.accumulate(inside.all(1)).sum() - 1]
-    return velocity
-
-
-class Compass:
-    """The ship's recent true headings."""
-
-    def __init__(self) -> None:
-        self.time = -math.inf
-        self._headings: deque[tuple[float, float]] = deque(maxlen=2048)
-
-    def add(self, time: float, heading: float) -> None:
-        if time - self.time >= 0.02:
-            last = self._headings[-1][1] if self._headings else heading
-            self._headings.append((time, last + short_way(heading - last)))
-            self.time = time
-
-    def headings(self, times: Floats) -> Floats:
-        known, headings = np.array(self._headings).T
-        return np.interp(times, known, headings) % 360
+def _step(start: Position, end: Position) -> complex:
+    return 0j if start == end else complex(*geodesy.offsets(start, np.array([end]))[0])

@@ -7,7 +7,8 @@ import numpy as np
 from literadar.host.analysis.sources import Source
 from literadar.host.tracking import motion
 from literadar.host.tracking.alarms import Limits, raise_alarms
-from literadar.host.tracking.frame import Frame
+from literadar.host.tracking.closing import Lines
+from literadar.host.tracking.frame import Frame, Shift
 from literadar.host.tracking.geodesy import KNOT, to_polar
 from literadar.host.tracking.motion import Rows
 from literadar.host.tracking.state import Motion, Status, TrackState
@@ -23,11 +24,16 @@ class Reporter:
         self.tracks: dict[int, TrackState] = {}  # The last state of each that lives.
         self.time_valid = True
         self._source, self._clock, self._frame, self._limits = source, clock, frame, limits
+        self._lines = Lines()
 
-    def describe(self, rows: Rows) -> list[TrackState]:
+    def shift(self, shift: Shift) -> None:
+        self._lines.shift(shift.time, complex(*shift.offset), complex(*shift.velocity))
+
+    def describe(self, rows: Rows, period_s: float | None = None) -> list[TrackState]:
+        """`period_s` is given with rows that the beam has just passed."""
         if not len(rows):
             return []
-        states = self._states(rows.take(np.argsort(rows["visited"], kind="stable")))
+        states = self._states(rows.take(np.argsort(rows["visited"], kind="stable")), period_s)
         raise_alarms(states, self.tracks, replace(self._limits, zones=self.zones()))
         for state in states:
             self.tracks[state.number] = state
@@ -40,29 +46,39 @@ class Reporter:
         frame, zones = self._frame, self._limits.zones
         if not (zones.guard or zones.exclude):
             return zones
-        known = frame.has_heading(self._clock.now)
-        heading = float(frame.compass.headings(np.array([self._clock.now]))[0]) if known else None
-        return zones.facing(frame.bearings, heading)
+        return zones.facing(frame.bearings, frame.navigator.heading(self._clock.now))
 
-    def _states(self, rows: Rows) -> list[TrackState]:
+    def _states(self, rows: Rows, period_s: float | None) -> list[TrackState]:
         frame, time = self._frame, rows["visited"]
         place, velocity = motion.reported(rows, time)
         own, own_velocity, north = frame.own(time)
         offset, relative = place - own, velocity - own_velocity
+        path = frame.navigator.path
+        if frame.grounded and not path.still:
+            if period_s:
+                self._lines.add(rows, own, own_velocity, period_s, path.turning)
+            relative = self._lines.bounded(rows["number"].tolist(), relative)
+            self._lines.forget(rows["number"][rows["ended"]].tolist())
+        else:
+            self._lines.clear()
         shown = velocity if frame.on_chart else relative
         lengths, angles = to_polar(
             np.stack([offset, shown / KNOT, relative / KNOT, rows["last_plots"][:, 0] - own])
         )
         ranges, speeds, relative_speeds, plot_ranges = lengths.tolist()
         # A tiny negative angle rounds to 360 at first.
-        bearings, courses, relative_courses, plot_bearings = ((angles - north) % 360 % 360).tolist()
+        bearings, courses, relative_courses, plot_bearings = (
+            (angles - north) % 360 % 360 * (lengths > 0)
+        ).tolist()
         tcpa = -(offset * relative).sum(-1) / np.maximum((relative**2).sum(-1), 1e-6)
         cpas, tcpas = np.hypot(*(offset + relative * tcpa[:, None]).T).tolist(), tcpa.tolist()
-        positions = frame.path.positions(place).tolist() if frame.on_chart else [(None, None)] * len(rows)
+        positions = frame.positions(place).tolist() if frame.on_chart else [(None, None)] * len(rows)
         statuses = _STATUSES[np.where(rows["ended"], 2, rows["confirmed"])].tolist()
-        motions = _MOTIONS[rows["motion"]].tolist()
+        motions = _MOTIONS[rows["motion"] * frame.tells_motion].tolist()
         times_of_day = self._clock.times_of_day(time).tolist()
-        numbers, plots, misses = (rows[name].tolist() for name in ("number", "plots", "misses"))
+        numbers, plots, misses, simulated = (
+            rows[name].tolist() for name in ("number", "plots", "misses", "simulated")
+        )
         return [
             TrackState(
                 source=self._source,
@@ -86,6 +102,9 @@ class Reporter:
                 plot_range_m=plot_ranges[n],
                 plot_bearing=plot_bearings[n],
                 motion=motions[n],
+                simulated=simulated[n],
+                under_way=frame.afloat,
+                why_relative=frame.why_relative,
             )
             for n in range(len(rows))
         ]

@@ -26,6 +26,9 @@ class Bearings(StrEnum):
     UNKNOWN = "unknown"  # Worked with as true, which is ASTERIX's convention, but never labelled so.
 
 
+_REFERENCES = {"bearings from true north": Bearings.TRUE, "bearings from the bow": Bearings.BOW}
+
+
 class Motion(StrEnum):
     UNKNOWN = "unknown"
     MOVING = "moving"
@@ -49,10 +52,14 @@ class Pose(NamedTuple):
 
 
 def bearings_in(summary: str) -> Bearings:
-    """What the text of a LiteRadar's CAT 240 summary says of its bearings."""
-    if "bearings from true north" in summary:
-        return Bearings.TRUE
-    return Bearings.BOW if "bearings from the bow" in summary else Bearings.UNKNOWN
+    """What a LiteRadar's CAT 240 summary says of its bearings.
+
+    The device has the last word, but for its alarms, so the user's text before it counts for nothing.
+    """
+    *clauses, last = summary.split("; ")
+    if clauses and (last.startswith("ALARM: ") or "ALARM: ".startswith(last) or "no alarms".startswith(last)):
+        last = clauses[-1]
+    return _REFERENCES.get(last.removesuffix(";"), Bearings.UNKNOWN)
 
 
 @dataclass(slots=True)
@@ -82,7 +89,8 @@ class TrackState:
     alarms: tuple[str, ...] = ()  # `CPA_ALARM`, and the names of the guard zones that it is in.
     motion: Motion = Motion.UNKNOWN
     simulated: bool = False  # Its plots are marked so.
-    under_way: bool = False  # The radar is known to move, or to have moved.
+    under_way: bool = False  # The radar is known to be on a ship: it has moved, or has a compass.
+    why_relative: str | None = None  # What was seen, unless it is over the ground with true bearings.
     # The station sets these.
     utc: float | None = None  # Seconds since 1970, if the date is known.
     mmsi: int | None = None  # With `name`, of the AIS ship that it is.
@@ -97,6 +105,11 @@ class TrackState:
     def from_north(self) -> bool:
         """Whether its angles may be sent where north is implied, as a fixed site's unknown ones may."""
         return self.bearings is Bearings.TRUE or (self.bearings is Bearings.UNKNOWN and not self.under_way)
+
+    @property
+    def true_motion(self) -> bool:
+        """Whether its speed and course may be sent where the ground is implied, as a fixed site's may."""
+        return self.from_north and (self.over_ground or not self.under_way)
 
 
 @dataclass(slots=True, frozen=True)
@@ -116,7 +129,7 @@ class RadarState:
     position_trust: Trust = Trust.NONE
     heading_doubt: str | None = None  # What was seen, while the heading is doubted or lost.
     position_doubt: str | None = None
-    under_way: bool = False  # It is known to move, or to have moved.
+    under_way: bool = False  # It is known to be on a ship.
     over_ground: bool = False  # Its tracks have places on the chart, and speeds over the ground.
     why_relative: str | None = None  # What was seen, unless they are over the ground with true bearings.
 

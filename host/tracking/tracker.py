@@ -11,10 +11,12 @@ from literadar.host.analysis.identity import Identities, Identity
 from literadar.host.analysis.sources import MAX_SOURCES, Source, source_of
 from literadar.host.errors import UserError
 from literadar.host.messages import Damage, Message, Summary, Target, Track, Video
+from literadar.host.nmea import Reading
 from literadar.host.tracking.alarms import Limits
+from literadar.host.tracking.compass import HEADING_LIFE_S
 from literadar.host.tracking.geodesy import Position
+from literadar.host.tracking.navigator import Lacks
 from literadar.host.tracking.numbers import Numbers
-from literadar.host.tracking.ownship import HEADING_LIFE_S
 from literadar.host.tracking.radar import TrackedRadar
 from literadar.host.tracking.state import Bearings, Pose, RadarState, TrackState, bearings_in
 from literadar.host.tracking.zones import Zones
@@ -56,6 +58,7 @@ class Tracker:
         self.limits = Limits(zones or Zones(), cpa_m, tcpa_s)
         self._position = _checked(position)
         self.bearings = Bearings(bearings)
+        self.lacks = Lacks()  # For whoever listens to instruments to fill in.
         self._numbers = Numbers(max_tracks)
         self._tell = warn
         self._clock = clock
@@ -65,7 +68,7 @@ class Tracker:
         self._said: WeakKeyDictionary[Identity, Bearings] = WeakKeyDictionary()
         self._warned: dict[str, float] = {}
         # The latest of each kind, for a radar that is yet to be heard.
-        self._navigated: dict[tuple[bool, bool], tuple[Position | None, float | None, int]] = {}
+        self._navigated: dict[tuple[bool, bool], Reading] = {}
 
     def feed(self, message: Message | Damage) -> list[TrackState]:
         """Take one message, and return the states that it settles. Video and damage are passed over."""
@@ -93,10 +96,9 @@ class Tracker:
         radar = known or self._admit(identity, source_of(message))
         self._heard[identity] = self._clock()
         states = radar.add(stamped)
-        for position, heading, time_ns in (
-            () if known or message.datagram.time_ns is None else self._navigated.values()
-        ):
-            radar.navigate(position, heading, time_ns)
+        if not known and message.datagram.time_ns is not None:
+            for reading in self._navigated.values():
+                radar.navigator.read(reading)
         if self._numbers.refused:
             self._numbers.refused = 0
             self._warn(
@@ -118,10 +120,14 @@ class Tracker:
         It holds at `time_ns`, on the clock of the datagrams' arrival, or else at the last message fed.
         """
         position = None if self._position else _checked(position)
-        if time_ns is not None:  # Else nothing would tell its age.
-            self._navigated[position is None, heading is None] = position, heading, time_ns
+        self.read(Reading(position=position, heading=heading, time_ns=time_ns))
+
+    def read(self, reading: Reading) -> None:
+        """As `navigate`, with all that a sentence gives: a fix's own time, and her course and speed."""
+        if reading.time_ns is not None:  # Else nothing would tell its age.
+            self._navigated[reading.position is None, reading.heading is None] = reading
         for radar in self._radars.values():
-            radar.navigate(position, heading, time_ns)
+            radar.navigator.read(reading)
 
     def acquire(self, radar: Identity | Source, range_m: float, bearing: float) -> TrackState:
         """Track the echo at or near a place, also in clutter or in an excluded zone.
@@ -185,10 +191,14 @@ class Tracker:
         if (radar := self._radars.get(identity)) and radar.clock.now > -math.inf:
             return radar.pose(time_of_day, time_ns)
         position, heading = self._position, None
-        for fix, bow, then_ns in self._navigated.values():
-            if time_ns is not None and abs(time_ns - then_ns) < HEADING_LIFE_S * 1e9:
-                position, heading = fix or position, heading if bow is None else bow
-        return Pose(position, heading if self._said.get(identity, self.bearings) is Bearings.BOW else 0.0)
+        for reading in self._navigated.values():
+            if time_ns is not None and abs(time_ns - (reading.time_ns or 0)) < HEADING_LIFE_S * 1e9:
+                position = position or reading.position
+                heading = heading if reading.heading is None else reading.heading
+        if (bearings := self._said.get(identity, self.bearings)) is Bearings.BOW:
+            return Pose(position, heading)
+        afloat = heading is not None and not self._position
+        return Pose(position, None if bearings is Bearings.UNKNOWN and afloat else 0.0)
 
     def period_s(self, identity: Identity) -> float | None:
         return radar.period_s if (radar := self._radars.get(identity)) else None
@@ -200,6 +210,7 @@ class Tracker:
 
     def _admit(self, identity: Identity, source: Source) -> TrackedRadar:
         radar = TrackedRadar(source, self._numbers, self.limits, self._position, partial(self._warn, source))
+        radar.navigator.lacks = self.lacks
         radar.set_bearings(self._said.setdefault(identity, self.bearings))
         self._radars[identity] = radar
         return radar

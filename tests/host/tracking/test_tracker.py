@@ -222,8 +222,8 @@ def test_bearings_are_no_longer_true_once_the_heading_stops():
     [
         ("another maker", "unknown", "unknown"),
         ("another maker", "true", "true"),
-        ("LiteRadar, bearings from true north", "unknown", "true"),
-        ("LiteRadar, bearings from the bow", "true", "bow"),
+        ("LiteRadar; bearings from true north", "unknown", "true"),
+        ("LiteRadar; bearings from the bow", "true", "bow"),
     ],
 )
 def test_the_radar_s_own_word_on_its_bearings_comes_first(text, setting, expected):

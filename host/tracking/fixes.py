@@ -1,0 +1,74 @@
+"""How old own ship's fixes are, and how far they and her receiver's course and speed can be relied on."""
+
+import statistics
+from collections import deque
+
+import numpy as np
+
+from literadar.host.messages import seconds_between
+from literadar.host.tracking.timing import Clock
+
+_REMEMBERED = 16
+_MOST_DELAY_S = 3.0  # A radar's clock that makes the promptest fix older than this is not on UTC.
+_MOST_JITTER_S = 10.0  # Beyond which it is the receiver's time that has changed, or stopped.
+
+_FIRST_ERROR_M, _LEAST_ERROR_M = 2.0, 1.5  # I034/120 comes in steps of 2.4 m.
+_AGE_ERROR_S = 0.25  # Of a fix that does not tell its time.
+_ASSUMED, _STRAY = 4, 6.0  # The weight of the first error, and the most variances that a fix can show.
+_MOST_WAY_ERROR = 0.6  # m/s.
+
+
+class Ages:
+    """A sentence is never early, so the promptest of the last few shows how late the others are."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._instrument = ""
+        self._lags: deque[float] = deque(maxlen=_REMEMBERED)
+
+    def time_of(self, time_of_day: float, arrival: float, instrument: str) -> float:
+        """The radar's time of a fix, from its own and from the radar's time of its arrival."""
+        lag = seconds_between(time_of_day, arrival)
+        if instrument != self._instrument or abs(lag - min(self._lags, default=lag)) > _MOST_JITTER_S:
+            self._instrument = instrument
+            self._lags.clear()
+        self._lags.append(lag)
+        promptest = arrival - (lag - min(self._lags))
+        delay = seconds_between(time_of_day, float(self._clock.times_of_day(np.array(promptest))))
+        return promptest - delay if 0 < delay < _MOST_DELAY_S else promptest
+
+
+class Errors:
+    """Learnt from the fixes alone, so that no mistake of the filter's can feed on itself."""
+
+    def __init__(self) -> None:
+        self._variance, self._weight = _FIRST_ERROR_M**2, _ASSUMED
+        self._steps: deque[tuple[float, complex]] = deque(maxlen=2)
+        self._way: complex | None = None
+        self._way_errors: deque[complex] = deque(maxlen=_REMEMBERED // 2 + 1)
+
+    def add(self, dt: float, step: complex, way: complex | None) -> None:
+        """Take the time and the step from the last fix to a new one, and the velocity given with it."""
+        self._steps.append((dt, step))
+        if len(self._steps) == 2:
+            early, late = (self._steps[n][0] / (self._steps[0][0] + dt) for n in (0, 1))
+            bend = (
+                late * self._steps[0][1] - early * step
+            )  # The middle fix, from the line through the others.
+            sample = abs(bend) ** 2 / 2 / (1 + early**2 + late**2)
+            most = _STRAY * max(self._variance, _LEAST_ERROR_M**2)
+            self._weight = min(self._weight + 1, _REMEMBERED)
+            self._variance += (min(sample, most) - self._variance) / self._weight
+        if way is not None:
+            self._way_errors.append((way + (way if self._way is None else self._way)) / 2 - step / dt)
+        self._way = way
+
+    def variance(self, speed: float, timed: bool) -> float:
+        return max(self._variance, _LEAST_ERROR_M**2, 0 if timed else (_AGE_ERROR_S * speed) ** 2)
+
+    @property
+    def way_is_sound(self) -> bool:
+        """Whether the fixes bear out the course and speed that come with them."""
+        errors = self._way_errors or [0j]
+        error = complex(statistics.median(e.real for e in errors), statistics.median(e.imag for e in errors))
+        return abs(error) < _MOST_WAY_ERROR
