@@ -16,7 +16,7 @@ def chart_in(station: Station, key: str) -> Json | None:
     return {
         "rows": len(chart.land),
         "bin_m": chart.bin_m,
-        "learning": chart.learning,
+        "learning": bool(chart.learning),
         "land": _runs(chart.land),
         "blind": _runs(chart.blind),
     }

@@ -41,13 +41,14 @@ def chromium():
 
 @contextlib.contextmanager
 def opened(browser, url, device=LAPTOP):
-    """The page, which must raise no error and ask no other server."""
+    """The page, which must meet no error and ask no other server."""
     faults = []
     with browser.new_context(**device) as context:
         page = context.new_page()
         page.set_default_timeout(PATIENCE_S * 1000)
         page.on("pageerror", faults.append)
         page.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
+        page.on("response", lambda response: response.status == 500 and faults.append(response.url))
         page.add_init_script(_COUNT_BEEPS)
         # Nothing touches the page until it runs, for Playwright's every look counts as the user's gesture.
         with page.expect_request(f"{url}api/status"):
@@ -111,31 +112,30 @@ def point_at(page, bearing, range_m):
     )
 
 
-def drawn(page, colour, canvas="overlay"):
+def drawn(page, colour, canvas="overlay", least_alpha=150):
     """The window's x and y of each pixel of a canvas that has a colour of the style sheet."""
     places = page.evaluate(
-        """([id, name]) => {
+        """([id, name, leastAlpha]) => {
           const canvas = document.getElementById(id), box = canvas.getBoundingClientRect();
           const hex = getComputedStyle(canvas).getPropertyValue(`--${name}`);
-          const wanted = hex.match(/\\w\\w/g).map((digits) => parseInt(digits, 16));
-          const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-          const places = [], scale = box.width / canvas.width;
-          for (let at = 0; at < data.length / 4; at++) {
-            const alike = wanted.every((value, i) => Math.abs(data[4 * at + i] - value) < 70);
-            if (alike && data[4 * at + 3] > 150) {
-              const [x, y] = [at % canvas.width, Math.floor(at / canvas.width)];
-              places.push([box.x + (x + 0.5) * scale, box.y + (y + 0.5) * scale]);
-            }
+          const [red, green, blue] = hex.match(/\\w\\w/g).map((digits) => parseInt(digits, 16));
+          const { width, height } = canvas, places = [], scale = box.width / width;
+          const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+          for (let at = 0; at < data.length; at += 4) {
+            if (data[at + 3] <= leastAlpha || Math.abs(data[at] - red) >= 70) continue;
+            if (Math.abs(data[at + 1] - green) >= 70 || Math.abs(data[at + 2] - blue) >= 70) continue;
+            const [x, y] = [(at / 4) % width, Math.floor(at / 4 / width)];
+            places.push(box.x + (x + 0.5) * scale, box.y + (y + 0.5) * scale);
           }
-          return places;
+          return places.join(" ");
         }""",
-        [canvas, colour],
+        [canvas, colour, least_alpha],
     )
-    return np.array(places).reshape(-1, 2)
+    return np.array(places.split(), float).reshape(-1, 2)
 
 
-def is_drawn_at(page, colour, point, slack=2.5, canvas="overlay"):
-    return bool((np.hypot(*(drawn(page, colour, canvas) - point).T) < slack).any())
+def is_drawn_at(page, colour, point, slack=2.5, canvas="overlay", least_alpha=150):
+    return bool((np.hypot(*(drawn(page, colour, canvas, least_alpha) - point).T) < slack).any())
 
 
 def targets(page):
@@ -152,7 +152,7 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).first.click()
 
 
-def enter(page, label, value):
-    field = page.get_by_label(label, exact=True)
+def enter(page, label, value, exact=True):
+    field = page.get_by_label(label, exact=exact)
     field.fill(str(value))
     field.press("Enter")
