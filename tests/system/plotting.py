@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tests.cores.plots.model import TURN, echoes, pair_up, reportable
+from tests.cores.plots.threshold_model import Thresholds
 from tests.cores.processing.stage_bench import COAST
 from tests.system.rig import Rig, steady_radar
 
@@ -51,13 +52,20 @@ def number(rig, key):
     return float(rig.get(key).split()[0])
 
 
+def thresholds(rig, codes, azimuths):
+    if rig.get("plot_threshold") != "auto":
+        return number(rig, "plot_threshold")
+    return np.array(Thresholds(ADC_BITS).of(codes, np.ceil(azimuths)))
+
+
 def expected(rig, codes, azimuths, span):
     """What `scipy.ndimage` finds by the rig's settings, without the echoes that are still open at the end."""
     metres = cell_m(rig)
     nearest = np.ceil(number(rig, "plot_min_range") / metres)
-    found = echoes(codes, azimuths, span, number(rig, "plot_threshold"), min_range=nearest)
+    found = echoes(codes, azimuths, span, thresholds(rig, codes, azimuths), min_range=nearest)
     widest, longest = number(rig, "plot_max_width") * TURN / 360, number(rig, "plot_max_length") / metres
-    kept = reportable(found, number(rig, "plot_min_cells"), widest, longest)
+    ship_cells = number(rig, "plot_ship_width") / metres
+    kept = reportable(found, number(rig, "plot_min_cells"), widest, longest, ship_cells)
     return [echo for echo in kept if echo.last_row < len(codes) - 1]
 
 

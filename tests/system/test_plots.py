@@ -179,7 +179,7 @@ def test_254_echoes_may_be_open_at_once():
 def test_land_and_a_ring_are_counted_and_take_no_room():
     sweep = random_sweep(rows=300, count=128, density=0.1)
     sweep.codes[:, 40:45] = sweep.codes[20:40, 70:] = 9000
-    rig = sweep.play(video=False)
+    rig = sweep.play(video=False, plot_ship_width=300)
     assert len(assert_exact(rig, sweep)) > 50
     assert rig.counts["plots_oversized"] >= 2
 
@@ -222,6 +222,37 @@ def test_combined_triggers_are_all_counted():
     sweep = random_sweep(rows=96, count=4096)
     rig = sweep.play(combine=4)
     assert rig.plots and (rig.counts["radials_sent"], len(rig.radials)) == (96, 24)
+
+
+@pytest.mark.parametrize("combine", [2, 16])
+def test_combining_leaves_a_plot_where_its_echo_is(combine):
+    codes = np.zeros((80, 8), int)
+    codes[16:48, 2:6] = 9000
+    (plot,) = Sweep(codes, 4096, 8000).play(combine=combine).plots
+    assert plot.theta == pytest.approx(31.5 * TURN / 4096, abs=1)
+
+
+def test_a_big_ship_close_by_has_a_plot_and_a_coast_as_wide_has_none():
+    codes = np.zeros((24, 200), int)
+    codes[2:22, 60:70] = codes[2:22, 180:190] = 9000  # 60 degrees, at 580 and 1,660 m.
+    rig = Sweep(codes, 120, 15_000).play(video=False)
+    assert [plot.rho for plot in rig.plots] == [80] and rig.peek("plots_oversized") == 1
+
+
+def test_auto_gives_the_model_s_plots_as_it_settles_on_a_sea_that_fades_with_range():
+    count, turns = 64, 10
+    mean = 110 - np.arange(160) / 3 + 20 * np.cos(np.arange(count) * 2 * np.pi / count)[:, None]
+    codes = codes_of(np.random.default_rng(5).normal(mean, 12, (turns, *mean.shape)).clip(0)).reshape(-1, 160)
+    sweep = Sweep(codes, count, 6000)
+    rig = sweep.play(video=False, sample_rate="40M", plot_threshold="auto", plot_min_cells=1)
+    last_turn = [echo for echo in assert_exact(rig, sweep) if echo.first_row >= len(codes) - count]
+    assert 20 < len(last_turn) < 300 and {echo.cell // 32 for echo in last_turn} == set(range(5))
+
+
+def test_the_test_pattern_s_plots_are_marked_simulated():
+    rig = Rig(plots=True, range_cells=64, test_pattern=True)
+    rig.run_while(lambda: not rig.plots, "no plot came")
+    assert all(plot.simulated for plot in rig.plots)
 
 
 def test_by_default_nothing_but_video_is_sent():

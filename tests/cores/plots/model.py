@@ -48,8 +48,12 @@ def echoes(video, azimuths, spans, threshold, *, range_start=0, min_range=0):
     return found
 
 
-def reportable(found, min_cells=4, max_width=TURN, max_length=TURN):
-    return [e for e in found if e.hits >= min_cells and e.width <= max_width and e.length <= max_length]
+def reportable(found, min_cells=4, max_width=TURN, max_length=TURN, ship_cells=0):
+    def is_narrow(echo):
+        across = echo.width / TURN * 2 * np.pi * echo.cell
+        return echo.width <= max_width or (echo.width <= TURN / 2 and across < ship_cells)
+
+    return [e for e in found if e.hits >= min_cells and e.length <= max_length and is_narrow(e)]
 
 
 def pair_up(places, found, cell_m, theta_slack=0.52):
