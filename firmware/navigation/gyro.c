@@ -26,7 +26,8 @@
 
 /* The rate is taken over long enough that a heading's last digit and a multiplexer's jitter matter little. */
 #define BASELINE (SECOND / 4)
-#define BASELINE_LEAST (SECOND / 40)
+/* Two sentences that come closer may be two instruments', and their difference no turn at all. */
+#define BASELINE_LEAST (SECOND / 14)
 #define HISTORY 8
 #define HISTORY_SPACING (BASELINE / (HISTORY - 2))
 
@@ -43,11 +44,11 @@ struct sample {
 
 static KEPT struct {
     struct source source;
-    struct sample believed, doubted, history[HISTORY]; /* The newest first. */
+    struct sample heard, believed, doubted, history[HISTORY]; /* The newest first. */
     uint64_t believed_until, doubted_until;
     uint32_t remembered, patience, doubts;
     int32_t rate;
-    uint32_t step, reversals; /* From one believed heading to the next, and how many in a row undid the last. */
+    uint32_t step, reversals; /* From one heard heading to the next, and how many in a row undid the last. */
 } gyro;
 
 static KEPT struct {
@@ -96,19 +97,19 @@ static void sight_rival(uint32_t offset, uint64_t at)
 }
 
 /* Between two slow instruments there is time for a real turn, so only the zigzag shows that there are two. */
-static void watch_zigzag(struct sample sample, bool is_first, uint64_t at)
+static bool zigzags(struct sample sample, bool is_first, uint64_t at)
 {
-    uint32_t step = is_first ? 0 : sample.angle - gyro.believed.angle;
+    uint32_t step = is_first ? 0 : sample.angle - gyro.heard.angle;
     /* Nothing came before the first step, so it is under suspicion if its timing is that of two at 1 Hz. */
-    uint32_t cycles = sample.at - gyro.believed.at;
+    uint32_t cycles = sample.at - gyro.heard.at;
     bool is_suspect = !gyro.step && gyro.reversals && cycles > SECOND / 8 && cycles < SECOND - SECOND / 8;
     bool reverses = apart(step, 0) > ROUNDING && (is_alike(step, -gyro.step) || is_suspect);
     gyro.reversals = is_first ? ZIGZAG - 1 : reverses ? gyro.reversals + 1 : 0;
     gyro.step = step;
-    if (gyro.reversals >= ZIGZAG)
-        gyro.rate = 0;
+    gyro.heard = sample;
     if (gyro.reversals > ZIGZAG)
         sight_rival(step, at);
+    return gyro.reversals >= ZIGZAG;
 }
 
 static void remember(struct sample sample)
@@ -130,7 +131,7 @@ static void measure_rate(struct sample sample)
     while (sample.at - old->at < BASELINE && old + 1 < gyro.history + gyro.remembered)
         old++;
     uint32_t cycles = sample.at - old->at;
-    int32_t rate = least(scale(apart(sample.angle, old->angle), STEP, greatest(cycles, BASELINE_LEAST)), TURN_MOST);
+    int32_t rate = cycles < BASELINE_LEAST ? 0 : least(scale(apart(sample.angle, old->angle), STEP, cycles), TURN_MOST);
     gyro.rate = (int32_t)(sample.angle - old->angle) < 0 ? -rate : rate;
     if (cycles >= BASELINE)
         gyro.patience = greatest(least(cycles / 2 * 5, PATIENCE_MOST), PATIENCE_LEAST);
@@ -179,6 +180,7 @@ void gyro_hear(const struct sentence *sentence, uint64_t at)
                     from_doubted <= allowance(sample.at - gyro.doubted.at, CONFIRMING_TURN);
     bool leaps = carried ? surprise > allowance(sample.at - gyro.believed.at, NEW_TURN) : doubting;
     bool is_abrupt = carried && surprise > smooth_allowance(sample.at - gyro.believed.at);
+    bool is_zigzag = zigzags(sample, !carried, at);
 
     if ((leaps || is_abrupt) && !confirms) {
         gyro.doubted = sample;
@@ -196,7 +198,8 @@ void gyro_hear(const struct sentence *sentence, uint64_t at)
     if (steps)
         remember(gyro.doubted);
     measure_rate(sample);
-    watch_zigzag(sample, !carried, at);
+    if (is_zigzag)
+        gyro.rate = 0;
     remember(sample);
     gyro.believed = sample;
     gyro.believed_until = at + gyro.patience;

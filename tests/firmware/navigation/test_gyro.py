@@ -29,7 +29,8 @@ def test_a_turn_through_north(rate, gyro_hz):
 
 
 def test_a_gyro_that_speaks_fifty_times_a_second():
-    assert abs(heading_errors(turning(-9.73), 50, 2, nmea_baud=38400)).max() < 0.1
+    errors = abs(heading_errors(turning(-9.73), 50, 2, nmea_baud=38400))
+    assert errors.max() < 0.3 and errors[100:].max() < 0.1  # The rate is known within a tenth of a second.
 
 
 def test_a_yaw():
@@ -167,6 +168,15 @@ def test_two_gyros_under_one_talker_raise_an_alarm_and_the_picture_stays_within_
     log = one_talker(first_hz, second_hz, offset)
     assert abs(sent(log) - 40 - offset / 2).max() < abs(offset) / 2 + 0.01
     assert not log.withheld[log.time > 0.15].any() and log.disagree[log.time > 4].all()
+
+
+def test_two_slow_gyros_that_nearly_agree_make_no_turn():
+    assert abs(sent(one_talker(1, 1, 0.3, delay=-0.48)) - 40.15).max() < 0.16
+
+
+def test_two_slow_gyros_are_found_out_although_each_step_could_be_a_turn():
+    log = one_talker(1, 1, 2.5, delay=0.45)
+    assert abs(log.heading[log.time > 3] - 41.25).max() < 1.26 and log.disagree[-1]
 
 
 def test_a_second_gyro_is_also_kept_out_while_she_turns():
