@@ -85,6 +85,7 @@ def board_flags():
 @functools.cache
 def console():
     with Board() as board:
+        board.run(0.001)  # Until the video has been measured, status leaves those lines out.
         listing = board.require("help").text.split("Settings:")[0]
         return {
             "commands": [line.split()[0] for line in listing.splitlines()],
