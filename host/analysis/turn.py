@@ -35,6 +35,10 @@ def row_of(bearing: float) -> int:
     return math.floor(bearing * ROWS / 360)
 
 
+def _rows_of(bearings: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.floor(bearings * ROWS / 360).astype(np.int64)
+
+
 class Radial:
     """Messages that share an azimuth and follow one another in range."""
 
@@ -136,9 +140,23 @@ class Turn:
             for row in range(1, rows):
                 self.add(block.radial(row))
             return
-        radials = islice(Radial.rows_of(block), 1, None)
-        for radial, step, degrees in zip(radials, steps.tolist(), widths(block)[1:].tolist(), strict=True):
-            self._advance(radial, step, degrees)
+        azimuths, degrees = block.start_az, widths(block)
+        firsts = _rows_of(azimuths)
+        ends = np.maximum(firsts + 1, _rows_of(azimuths + degrees))
+        # Most radials just follow on, within one row.
+        plain = (steps >= 0) & (_rows_of(azimuths[:-1] + steps) <= ends[:-1]) & (ends - firsts == 1)[1:]
+        plain[0] = False
+        facts = (each.tolist() for each in (steps, degrees[1:], firsts[1:], plain))
+        for radial, step, own, row, follows in zip(
+            islice(Radial.rows_of(block), 1, None), *facts, strict=True
+        ):
+            if follows:
+                self.serial += 1
+                self.travel += step
+                self.latest, self._latest_end = radial, row + 1
+                self._visit(row, radial)
+            else:
+                self._advance(radial, step, own)
 
     def add_late(self, video: Video) -> None:
         """Take a message that others have overtaken, and leave the sweep where it is."""
@@ -197,7 +215,8 @@ class Turn:
             self.rows[row].clear()
         if radial:
             self.rows[row].append(radial)
-            self._reach_fs[row] = max(self._reach_fs[row], radial.end * radial.cell_fs)
+            if (reach_fs := radial.end * radial.cell_fs) > self._reach_fs[row]:
+                self._reach_fs[row] = reach_fs
         self.changed[row] = self.serial
 
     def scale(self, max_bins: int, before: Scale | None = None) -> Scale:

@@ -105,7 +105,7 @@ def _encode_together(batch: Packed, columns: Columns, slots: Ints) -> Records:
     heads["seconds"], heads["ns"] = np.divmod(times_ns, NS)
     heads["captured"] = heads["sent"] = sizes + _FRAME_BYTES
     heads["frame"] = np.frombuffer(frames, _HEAD["frame"])[shapes]
-    data, pieces = memoryview(columns.data), np.repeat(heads.view(f"V{_HEAD.itemsize}"), 2).tolist()
+    data, pieces = columns.data, np.repeat(heads.view(f"V{_HEAD.itemsize}"), 2).tolist()
     pieces[1::2] = [data[at:end] for at, end in zip(starts.tolist(), (starts + sizes).tolist(), strict=True)]
     return Records(b"".join(pieces), np.append(0, (sizes + _HEAD.itemsize).cumsum()), times_ns)
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from literadar.host.asterix.cells import inflate, unpack_rows
 from literadar.host.asterix.framing import CATEGORY
-from literadar.host.messages import ByteOrder, Datagram, Radials, Refused
+from literadar.host.messages import ByteOrder, Cells, Datagram, Radials, Refused
 from literadar.host.packed import Columns, Ints, columns_of
 
 BLOCK_NS = 100_000_000  # No block's radials begin further apart, so that a clock can follow them.
@@ -26,6 +26,7 @@ _MOST_ROOM = 254 * 256
 # These two keep a hostile batch from filling the memory.
 _MOST_INFLATED = 1 << 14
 _MOST_PADDING = 1 << 22
+_LEAST_STRIDED = 8  # Rows. Fewer are joined sooner piece by piece.
 
 _HEADER = np.dtype(
     [
@@ -131,13 +132,8 @@ class _Rows:
         sources, header = sources[order], header.take(slots)
         self._parts, octets = _cells_and_octets(header)
         self._sizes = columns.sizes[slots]
-
-        data, starts = memoryview(columns.data), columns.starts[slots] + _HEADER.itemsize
-        self._pieces: list[bytes | memoryview] = [
-            data[start:end] for start, end in zip(starts.tolist(), (starts + octets).tolist(), strict=True)
-        ]
-        if inflated:
-            self._pieces = list(map(inflated.get, slots.tolist(), self._pieces))
+        self._data, self._inflated = columns.data, inflated
+        self._starts, self._lengths = columns.starts[slots] + _HEADER.itemsize, octets
 
         bits, start_rg = _BITS.take(header["res"]), header["start_rg"].astype(np.int64)
         cell_fs = header["cell_dur"] * np.where(header["fspec"] == _NANO, 1_000_000, 1)
@@ -186,13 +182,13 @@ class _Rows:
     def radials(self, block: int, first: Datagram, byte_order: ByteOrder) -> Radials | None:
         """None if its rows are too unequal to share an array."""
         rows, messages = self._spans(block)
-        pieces, octets = self._pieces[messages], self._octets[rows]
-        lacking = octets.max() - octets
-        if lacking.sum() > _MOST_PADDING:
-            return None
-        for row in np.flatnonzero(lacking)[::-1].tolist():
-            pieces.insert(self._edges[rows.start + row + 1] - messages.start, bytes(int(lacking[row])))
         sac_sic, start_range, cell_fs, bits = self._shared[block]
+        if bits >= 8 and (pitch := self._pitch(rows, messages)):
+            cells = self._strided(rows, messages, pitch, np.dtype(f"u{bits // 8}"), byte_order)
+        elif octets := self._joined(rows, messages):
+            cells = unpack_rows(octets, bits, self._counts[rows], byte_order)
+        else:
+            return None
         return Radials(
             sac=sac_sic >> 8,
             sic=sac_sic & 0xFF,
@@ -203,7 +199,7 @@ class _Rows:
             start_range=start_range,
             cell_fs=cell_fs,
             bits=bits,
-            cells=unpack_rows(bytearray().join(pieces), bits, self._counts[rows], byte_order),
+            cells=cells,
             counts=self._counts[rows],
             time_of_day=self._time_of_day[rows],
             time_ns=None if self._time_ns is None else self._time_ns[rows],
@@ -211,6 +207,42 @@ class _Rows:
             parts=self._parts[messages],
             size=int(self._sizes[messages].sum()),
         )
+
+    def _pitch(self, rows: slice, messages: slice) -> int:
+        """The bytes from each message to the same one of the next row, or 0 if rows are not all cut alike."""
+        counts, starts, lengths = self._messages[rows], self._starts[messages], self._lengths[messages]
+        each = int(counts[0])
+        if self._inflated or len(counts) < _LEAST_STRIDED or counts[-1] > each or (counts[:-1] != each).any():
+            return 0
+        pitches = starts[each:] - starts[:-each]
+        return int(pitches[0]) if ((pitches == pitches[0]) & (lengths[each:] == lengths[:-each])).all() else 0
+
+    def _strided(
+        self, rows: slice, messages: slice, pitch: int, kind: np.dtype, byte_order: ByteOrder
+    ) -> Cells:
+        """One copy takes the same message of every row, and puts its bytes in order on the way."""
+        counts, sent = self._messages[rows], kind.newbyteorder(">" if byte_order == "big" else "<")
+        cells, at = np.empty((len(counts), self._counts[rows.start]), kind), 0
+        cells[-1] = 0  # The batch may end in mid-radial.
+        for part, message in enumerate(range(messages.start, messages.start + int(counts[0]))):
+            height, width = len(counts) - int(part >= counts[-1]), int(self._parts[message])
+            layout = int(self._starts[message]), (pitch, kind.itemsize)
+            cells[:height, at : at + width] = np.ndarray((height, width), sent, self._data, *layout)
+            at += width
+        return cells
+
+    def _joined(self, rows: slice, messages: slice) -> bytearray | None:
+        """The octets of the rows, each filled up to the longest."""
+        lacking = self._octets[rows].max() - self._octets[rows]
+        if lacking.sum() > _MOST_PADDING:
+            return None
+        data, starts = self._data, self._starts[messages]
+        ends = starts + self._lengths[messages]
+        places = zip(self._slots[messages].tolist(), starts.tolist(), ends.tolist(), strict=True)
+        pieces = [self._inflated.get(slot) or data[start:end] for slot, start, end in places]
+        for row in np.flatnonzero(lacking)[::-1].tolist():
+            pieces.insert(self._edges[rows.start + row + 1] - messages.start, bytes(int(lacking[row])))
+        return bytearray().join(pieces)
 
     def _spans(self, block: int) -> tuple[slice, slice]:
         """Its rows, and its messages."""

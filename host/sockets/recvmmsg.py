@@ -79,7 +79,7 @@ class Batch(Packed):
         return len(self.sizes)
 
     def columns(self) -> Columns:
-        slots, sizes = np.arange(len(self)), np.array(self.sizes, np.int64)
+        slots, sizes = np.arange(len(self)), np.asarray(self.sizes).astype(np.int64)
         sizes[list(self._tails)] = 0
         starts = slots * ENVELOPE_BYTES
         envelopes = np.ndarray(len(self), _ENVELOPE, self.envelopes, strides=ENVELOPE_BYTES)

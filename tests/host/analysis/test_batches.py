@@ -118,6 +118,18 @@ def test_split_radials_become_the_rows_of_a_block(kind, byte_order):
     assert_alike(batched(radials(30, **kind), 19), byte_order)
 
 
+@pytest.mark.parametrize("cut", [0, 1, 3])
+def test_rows_that_lie_unevenly_in_their_batch(cut):
+    payloads = radials(20)
+    payloads[41] = build.video(range(32), index=41, az=(320, 352), start=32, bits=16, item="052")
+    for some in payloads[:40], payloads:
+        (block,) = decoded(build.datagrams(some := some[: len(some) - cut]))
+        assert [each.cells.tolist() for each in block.videos()] == [
+            each.cells.tolist() for each in build.decoded(some)
+        ]
+        assert not block.cells[-1, block.counts[-1] :].any()
+
+
 def test_the_spare_bits_of_a_last_octet_are_no_cells():
     payloads = [build.video([1] * (3 + n % 2), bits=1, octets=b"\xff", index=n) for n in range(20)]
     (block,) = decoded(build.datagrams(payloads))
