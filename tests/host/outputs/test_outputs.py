@@ -121,5 +121,5 @@ def test_tshark_and_decode_read_both_categories(encode, number, end, tmp_path):
 def test_what_a_category_cannot_say_is_refused():
     with pytest.raises(Unfit, match="above 4095"):
         cat048(replace(STATE, number=4096))
-    with pytest.raises(Unfit, match="from the bow"):
+    with pytest.raises(Unfit, match="bearings are relative"):
         cat062(replace(STATE, bearings=Bearings.BOW))

@@ -117,15 +117,19 @@ class Bench:
         return self.station.clock.now
 
     def run(self, seconds, *radars, step_s=0.5):
-        start, station = self.now, self.station
-        due = [(start + step_s * step, None, None) for step in range(1, round(seconds / step_s) + 1)]
+        """What is sent within a twentieth of a second comes as one batch."""
+        start, station, batches = self.now, self.station, {}
         for radar in radars:
-            sent = radar.between(start, start + seconds, self._start_utc)
-            due += [(time, payload, radar.sender) for time, payload in sent]
-        for time, payload, sender in sorted(due, key=lambda each: each[0]):
-            station.clock.set(time)
-            if payload:
-                station.feed(datagram(payload, station.clock.utc, sender))
+            for time, payload in radar.between(start, start + seconds, self._start_utc):
+                batches.setdefault(math.floor(time * 20), []).append((time, payload, radar.sender))
+        due = [(start + step_s * step, []) for step in range(1, math.ceil(seconds / step_s))]
+        for batch in batches.values():
+            batch.sort(key=lambda each: each[0])
+            due.append((batch[-1][0], batch))
+        for now, batch in sorted([*due, (start + seconds, [])], key=lambda each: each[0]):
+            station.clock.set(now)
+            if batch:
+                station.feed([datagram(data, self._start_utc + time, sender) for time, data, sender in batch])
             else:
                 station.wait()
 
