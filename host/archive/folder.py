@@ -24,6 +24,7 @@ MARK = "literadar-recorder"  # Holds the recorder's name, which is in the name o
 MOST_BYTES = {Series.VIDEO: 64_000_000, Series.DATA: 8_000_000}
 _LONGEST_NS = 600 * NS
 _PARTS = 16  # A file holds at most one in so many of what is kept.
+_LEAST_CAPACITY = 100_000
 _FREE_SHARE, _FREE_BYTES = 0.05, 2_000_000_000  # The less of the two is left to other programs.
 
 
@@ -46,11 +47,13 @@ class Folder:
         self._open: dict[Series, _Open] = {}
         self._closed: dict[Segment, int] = {}  # Their sizes, in the order in which they were closed.
         self._sizes = dict.fromkeys(Series, 0)
+        self._capacity = 0  # What the disk has room for, as last seen.
         self._expiry_ns = 0  # No file is too old before then.
         self._mark = io.FileIO(path / MARK, "a+")
         try:
             self._recorder = _claim(self._mark)
             self._serial = self._take_stock()
+            self._spare()
         except OSError:
             self._mark.close()
             raise
@@ -63,6 +66,10 @@ class Folder:
         for file in [*(each.file for each in self._open.values()), self._mark]:
             with contextlib.suppress(OSError):
                 file.close()
+        for current in self._open.values():
+            if not current.size:  # Wireshark would refuse it.
+                with contextlib.suppress(OSError):
+                    (self.path / current.segment.name).unlink()
 
     def write(self, series: Series, records: Records) -> None:
         while records and self._limits[series].size:
@@ -131,7 +138,8 @@ class Folder:
     def _fitting(self, current: _Open, records: Records) -> int:
         """How many of the records belong in this file."""
         series, times_ns = current.segment.series, records.times_ns
-        room = min(MOST_BYTES[series], self._limits[series].size // _PARTS) - current.size
+        share = min(self._limits[series].size, max(self._capacity, _LEAST_CAPACITY)) // _PARTS
+        room = min(MOST_BYTES[series], share) - current.size
         fits = (
             (records.edges[1:] - records.edges[0] <= room)
             & (times_ns < current.segment.start_ns + self._longest_ns(series))
@@ -161,8 +169,7 @@ class Folder:
             pass
         while self.size + size > self._keep.size and self._delete_oldest():
             pass
-        disk = shutil.disk_usage(self.path)
-        lacking = min(disk.total * _FREE_SHARE, _FREE_BYTES) + size - disk.free
+        lacking = size - self._spare()
         # What has been recorded is not given up in vain.
         if lacking > self.size - sum(each.size for each in self._open.values()):
             raise DiskFull
@@ -170,6 +177,13 @@ class Folder:
             before, self.cramped = self.size, True
             self._delete_oldest()
             lacking -= before - self.size
+
+    def _spare(self) -> int:
+        """How much more the disk will take. It is negative if less is free than must be."""
+        disk = shutil.disk_usage(self.path)
+        spare = disk.free - min(round(disk.total * _FREE_SHARE), _FREE_BYTES)
+        self._capacity = self.size + spare
+        return spare
 
     def _delete_oldest(self, series: Series | None = None) -> bool:
         if oldest := next((each for each in self._closed if series in (None, each.series)), None):

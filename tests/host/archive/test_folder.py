@@ -143,7 +143,7 @@ def test_the_free_disk_counts(tmp_path, monkeypatch):
     others = 9_300_000
     usage = lambda path: SimpleNamespace(total=10_000_000, free=10_000_000 - others - size_of(path))  # noqa: E731
     monkeypatch.setattr(shutil, "disk_usage", usage)
-    with opened(tmp_path, "500kB") as folder:
+    with opened(tmp_path, "50GB") as folder:
         write(folder, minute())
         assert 160_000 < (size := size_of(tmp_path)) <= 200_000 and folder.cramped
         others += 290_000
