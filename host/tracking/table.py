@@ -50,12 +50,13 @@ _PROMISING, _HOPELESS = 1.5, -2.5  # Counted from a track's first score.
 _MOST_HIT = 1.6  # For a confirmed track, so that a false one cannot live on a few lucky plots.
 _SHARING = -0.3  # For each turn in which a track only shares an older one's plot.
 
-_FIRST_DETECTION, _DETECTION_RATE, _DETECTION_LIMITS = 0.8, 0.15, (0.3, 0.9)
+_FIRST_DETECTION, _DETECTION_RATE, _DETECTION_LIMITS = 0.8, 0.15, (0.4, 0.9)
 _UNCONFIRMED_MISSES, _ACQUIRED_MISSES = 3, 6  # In a row, which end a track that is not confirmed.
 
 _NEW_SHIPS = 0.007  # That a turn is expected to bring within each factor e of range.
-# In the first turn all are new: so many, or at most such odds for a plot.
-_FIRST_SHIPS, _FIRST_ODDS = 100, 0.5
+_FIRST_ODDS = 0.5  # For a plot of the first turns, in which all ships are new.
+_WARY = 2
+_BUSY = 200  # Plots a turn. More are mostly of sea or rain, which are less random than the scores assume.
 _NEIGHBOURS = 8  # That a track is compared with before it is numbered.
 _HOPE = 0.75  # Of the variance that is assumed of a plot with no extent.
 _SIZE_RATE = 0.2
@@ -250,9 +251,8 @@ class Table:
     def _first_score(self, born: Floats, plots: Rows, period_s: float) -> Floats:
         assert self._clutter
         score = np.log(spread(_NEW_SHIPS, plots["range"]) / plots["clutter"])
-        odds = min(_FIRST_SHIPS / max(self._clutter.per_turn, 1), _FIRST_ODDS)
-        score[born < self._clutter.began + 2 * period_s] = math.log(odds)
-        return score
+        score[born < self._clutter.began + 2 * period_s] = math.log(_FIRST_ODDS)
+        return score - _WARY * math.log(max(self._clutter.per_turn / _BUSY, 1))
 
     def _promote(self, hit: Indices, period_s: float) -> None:
         rows = self.rows
