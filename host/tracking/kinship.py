@@ -12,6 +12,7 @@ from literadar.host.tracking.motion import Rows
 _LARGE = 0.7  # Of an echo's size, within which others may be its parts.
 _SAME_VELOCITY = 2.5  # m/s.
 _HARD_TURN = 3.0  # m/s².
+_SPURT = 2.0  # No ship gains more than this factor of speed while she is lost.
 _BEND = 0.4  # How far a ship may stray from a straight way, in parts of its length.
 # Two echoes that have been apart for so many plots, in such a share of the turns, are two ships.
 _COMPANY_PLOTS, _COMPANY_DETECTION = 10, 0.8
@@ -44,7 +45,8 @@ def kinship(
     # Or that plot was a false one, and the new track leads back to the one before.
     way = velocity[new] * (dt + period_s)[..., None]
     misled = _length(place[new] - way - rows["last_plots"][near, 1]) < size + _BEND * _length(way)
-    lost = (swerved | misled) & (rows["time"][near] < born) & (dt > period_s)
+    able = _length(velocity[new]) < _SPURT * (_length(velocity[near]) + _SAME_VELOCITY)
+    lost = (swerved | misled) & able & (rows["time"][near] < born) & (dt > period_s)
 
     # Young tracks' velocities tell little.
     twin = (in_ships(offset, velocity[near], range_m) < 1) & (change < _SAME_VELOCITY + size / (time - born))

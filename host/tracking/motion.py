@@ -75,14 +75,14 @@ def assumed_error(range_m: Floats, bearing: Floats) -> Floats:
     along = np.hypot(_ERROR_M, np.minimum(_WANDER * range_m, _MOST_WANDER_M))
     across = np.hypot(along, ERROR_RAD * range_m)
     sin, cos = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
-    return np.stack([along * sin, across * cos, along * cos, -across * sin], axis=-1).reshape(-1, 2, 2)
+    return np.array([[along * sin, along * cos], [across * cos, -across * sin]]).T
 
 
 def start(rows: Rows, time: Floats, place: Floats, error: Floats, hope: Floats | float = 0.0) -> None:
     """Fill zeroed rows from their first plots. `hope` is the share of their variance that is mere caution."""
     rows["time"], rows["plots"], rows["last_plots"] = time, 1, place[:, None]
     rows["mean"][..., :2], rows["state"][:, 0] = place[:, None], place
-    rows["covariance"][..., :2, :2] = (error @ error.mT)[:, None]
+    rows["covariance"][..., :2, :2] = _gram(_columns(error)).T[:, None]
     rows["covariance"][..., 2, 2] = rows["covariance"][..., 3, 3] = _FIRST_SPEED**2
     rows["weights"], rows["trust"], rows["scatter"] = _SHARES, _TRUST, _IDENTITY
     rows["hope"] = hope
@@ -161,7 +161,7 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     # The steady filter weighs all plots alike, as a least-squares line does.
     noise = np.empty((2, 2, 4, len(rows)))
     noise[:, :, _MODES] = _plot_covariance(_columns(rows["scatter"]), axes)[:, :, None]
-    noise[:, :, _STEADY] = np.einsum("kin,kjn->ijn", axes, axes)
+    noise[:, :, _STEADY] = _gram(axes)
     noise += blur * _IDENTITY[..., None, None]
     spread = covariance[:2, :2] + noise
     inverse, determinant = _inverted(spread)
@@ -249,7 +249,11 @@ def _columns(field: Floats) -> Floats:
 
 
 def _plot_covariance(scatter: Floats, axes: Floats) -> Floats:
-    return np.einsum("kin,kln,ljn->ijn", axes, scatter, axes) + _LEAST_VARIANCE
+    return np.einsum("kin,kjn->ijn", axes, np.einsum("kln,ljn->kjn", scatter, axes)) + _LEAST_VARIANCE
+
+
+def _gram(axes: Floats) -> Floats:
+    return np.einsum("kin,kjn->ijn", axes, axes)
 
 
 def _transitions(weights: Floats, dt: Floats) -> tuple[Floats, Floats]:

@@ -26,7 +26,8 @@ from literadar.host.tracking.table import Table, joined
 from literadar.host.tracking.timing import LATEST, Clock, Stamped
 from literadar.host.tracking.waiting import LOOKAHEAD, MAX_WAITING, Waiting  # noqa: F401
 
-_STEP = 0.5  # Turns. No ship is passed twice within one.
+# In turns. A step costs much the same however long it is, but no ship may be passed twice within one.
+_SHORTEST_STEP, _STEP, _LONGEST_STEP = 0.2, 0.75, 0.8
 _FIX_WAIT = 1.5  # Turns, for which plots may wait for the next fix,
 _HEADING_WAIT_S = 1.25  # and seconds for the next heading.
 
@@ -167,7 +168,7 @@ class TrackedRadar:
             and compass.known(now)
         ):
             until = min(until, compass.time - LOOKAHEAD * period_s)
-        return self._advance(until) if until - waiting.settled >= 0.4 * _STEP * period_s else []
+        return self._advance(until) if until - waiting.settled >= _SHORTEST_STEP * period_s else []
 
     def _take_crossing(self, time: float, message: Crossing) -> None:
         self._beam.cross(time, message)
@@ -201,7 +202,7 @@ class TrackedRadar:
                 waiting.settled = max(waiting.settled, min(waiting.first, until) - _STEP * period_s)
             states += self._choose_frame()
             left = until - waiting.settled
-            steps = math.ceil(left / (1.2 * _STEP * period_s))
+            steps = math.ceil(left / (_LONGEST_STEP * period_s))
             waiting.settled = until if steps <= 1 else waiting.settled + left / steps
             self._numbers.now = max(self._numbers.now, waiting.settled - self._elapsed_origin)
             states += self._step(waiting.settled, period_s)

@@ -1,6 +1,8 @@
 """From the rows of a table to the states of its tracks."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from literadar.host.tracking.zones import Zones
 
 _STATUSES = np.array([Status.TENTATIVE, Status.CONFIRMED, Status.LOST], object)
 _MOTIONS = np.array([Motion.UNKNOWN, Motion.MOVING, Motion.FIXED], object)
+_DEFAULTS = {field.name: repeat(field.default) for field in fields(TrackState)}
 
 
 class Reporter:
@@ -63,7 +66,7 @@ class Reporter:
             self._lines.clear()
         shown = velocity if frame.on_chart else relative
         lengths, angles = to_polar(
-            np.stack([offset, shown / KNOT, relative / KNOT, rows["last_plots"][:, 0] - own])
+            np.array([offset, shown / KNOT, relative / KNOT, rows["last_plots"][:, 0] - own])
         )
         ranges, speeds, relative_speeds, plot_ranges = lengths.tolist()
         # A tiny negative angle rounds to 360 at first.
@@ -72,39 +75,38 @@ class Reporter:
         ).tolist()
         tcpa = -(offset * relative).sum(-1) / np.maximum((relative**2).sum(-1), 1e-6)
         cpas, tcpas = np.hypot(*(offset + relative * tcpa[:, None]).T).tolist(), tcpa.tolist()
-        positions = frame.positions(place).tolist() if frame.on_chart else [(None, None)] * len(rows)
+        lats, lons = frame.positions(place).T.tolist() if frame.on_chart else [repeat(None)] * 2
         statuses = _STATUSES[np.where(rows["ended"], 2, rows["confirmed"])].tolist()
         motions = _MOTIONS[rows["motion"] * frame.tells_motion].tolist()
         times_of_day = self._clock.times_of_day(time).tolist()
         numbers, plots, misses, simulated = (
             rows[name].tolist() for name in ("number", "plots", "misses", "simulated")
         )
-        return [
-            TrackState(
-                source=self._source,
-                time_valid=self.time_valid,
-                bearings=frame.bearings,
-                number=numbers[n],
-                status=statuses[n],
-                time_of_day=times_of_day[n],
-                range_m=ranges[n],
-                bearing=bearings[n],
-                lat=positions[n][0],
-                lon=positions[n][1],
-                speed_kn=speeds[n],
-                course=courses[n],
-                relative_speed_kn=relative_speeds[n],
-                relative_course=relative_courses[n],
-                cpa_m=cpas[n],
-                tcpa_s=tcpas[n],
-                plots=plots[n],
-                misses=misses[n],
-                plot_range_m=plot_ranges[n],
-                plot_bearing=plot_bearings[n],
-                motion=motions[n],
-                simulated=simulated[n],
-                under_way=frame.afloat,
-                why_relative=frame.why_relative,
-            )
-            for n in range(len(rows))
-        ]
+        columns: dict[str, Iterable[object]] = {
+            "source": repeat(self._source),
+            "time_valid": repeat(self.time_valid),
+            "bearings": repeat(frame.bearings),
+            "number": numbers,
+            "status": statuses,
+            "time_of_day": times_of_day,
+            "range_m": ranges,
+            "bearing": bearings,
+            "lat": lats,
+            "lon": lons,
+            "speed_kn": speeds,
+            "course": courses,
+            "relative_speed_kn": relative_speeds,
+            "relative_course": relative_courses,
+            "cpa_m": cpas,
+            "tcpa_s": tcpas,
+            "plots": plots,
+            "misses": misses,
+            "plot_range_m": plot_ranges,
+            "plot_bearing": plot_bearings,
+            "motion": motions,
+            "simulated": simulated,
+            "under_way": repeat(frame.afloat),
+            "why_relative": repeat(frame.why_relative),
+        }
+        # Keywords would take three times as long.
+        return list(map(TrackState, *(columns.get(name, default) for name, default in _DEFAULTS.items())))
