@@ -63,6 +63,8 @@ class Beam:
         self._decide()
 
     def study(self, waiting: Waiting, now: float) -> None:
+        if self._reversals.seen and now - self._reversals.heard > 2 * self.period_s:
+            self._reversals = Reversals()
         if now < self._due:
             return
         if now - self._reversals.heard > self.memory_s:

@@ -17,6 +17,7 @@ from literadar.host.tracking.reckoning import Spread
 
 # Spreads are in units of the variance of a plot.
 _ACCELERATION = 1e-6
+_ANYWHERE = 100.0
 _SEED_PLOTS = 3  # That a track's own estimate counts for.
 _SETTLED_PLOTS = 5  # With fewer, the line is no better than its seed.
 _TRUST, _FULL_TRUST = 6.0, 3.0  # The most evidence for the line that is kept, and what is enough.
@@ -55,6 +56,10 @@ class Line:
         last = self._last
         place = last.place + offset + velocity * (last.time - time)
         self._last = last._replace(place=place, velocity=last.velocity + velocity)
+
+    def doubt_place(self) -> None:
+        """Let the next plot move the line, but not turn it."""
+        self._spread = self._spread._replace(place=self._spread.place + _ANYWHERE)
 
     def add(self, seen: Sighting, period_s: float, turning: bool) -> None:
         last, dt = self._last, seen.time - self._last.time
@@ -147,9 +152,13 @@ class Lines:
         pairs = zip(map(self._lines.get, numbers), as_vectors(relative).tolist(), strict=True)
         return as_pairs(np.array([line.bounded(velocity) if line else velocity for line, velocity in pairs]))
 
-    def shift(self, time: float, offset: complex, velocity: complex) -> None:
+    def shift(self, time: float, offset: Floats, velocity: Floats) -> None:
         for line in self._lines.values():
-            line.shift(time, offset, velocity)
+            line.shift(time, complex(*offset), complex(*velocity))
+
+    def doubt_place(self) -> None:
+        for line in self._lines.values():
+            line.doubt_place()
 
     def forget(self, numbers: list[int]) -> None:
         for number in numbers:

@@ -19,8 +19,9 @@ _FASTEST = 40.0  # Degrees a second.
 # How far a heading may be off: degrees, and more by her rate of turn, the time squared and others' errors.
 _SLACK, _JITTER_S, _SWERVE, _ROUGH = 1.0, 0.3, 1.0, 3.0
 _ROUGHNESS_RATE = 0.1
-_GROWTH = 1.4  # A leap that has grown by this factor at the next heading was the beginning of a turn.
-_CONFIRMING_S, _TRIAL_S = 0.5, 2.5  # One that stays for so long is a step, which is then on trial.
+_GROWTH = 1.7  # A leap that has grown by this factor at the next heading was the beginning of a turn.
+_CONFIRMING_S, _HELD_S = 0.5, 10.0  # One that stays for so long is a step, and for so long is believed.
+_UNDONE, _SEAM = 3.0, 0.3  # Degrees.
 _LEAPS, _DOUBT_S = 3, 10.0  # So many leaps there and back within so long are a reason for doubt.
 _YAW = 5.0  # Degrees of swing that need not alter her course.
 
@@ -34,42 +35,46 @@ class _Leap(NamedTuple):
 class Compass:
     """Her recent true headings. One that is far from her way waits for the next, which tells what it was.
 
-    A stray is left out. A step, or a change of instrument, is no turn: it corrects all earlier headings too.
+    A stray is left out. A step that holds, or a change of instrument, is no turn: it corrects all earlier
+    headings too.
     """
 
     def __init__(self) -> None:
         self.time = -math.inf  # Of the last heading that was believed.
         self.since = math.inf  # They have come without a pause from then on.
-        self.slip = 0.0  # The sum of all steps.
+        self.slip = 0.0  # The sum of the steps that are believed,
+        self._offset = self._earlier_offset = 0.0  # and of all, after and before the last.
         self._instrument = ""
         self._times: list[float] = []
-        self._headings: list[float] = []  # Less `slip`, and running on through north.
+        self._headings: list[float] = []  # Without steps, and running on through north.
         self._rate = self._roughness = 0.0
-        self._heard = -math.inf
+        self._heard = self._seam = -math.inf
         self._leap: _Leap | None = None
-        self._step = _Leap(-math.inf, 0, 0)  # The first of the latest few.
+        self._step = _Leap(-math.inf, 0, 0)
         self._strays: deque[_Leap] = deque(maxlen=_LEAPS)
 
     @property
     def pending(self) -> bool:
-        """Whether a heading waits for the next, or a step may yet be taken back."""
-        return self._leap is not None or self.time - self._step.time < _TRIAL_S
+        """Whether a heading waits for the next."""
+        return self._leap is not None
 
     def add(self, time: float, heading: float, instrument: str = "") -> None:
         dt = time - self.time
         if dt < -_LEAST_INTERVAL_S:
             return
         expected = self._headings[-1] + self._rate * min(dt, HEADING_LIFE_S) if self._headings else heading
-        off = short_way(heading - self.slip - expected)
+        off = short_way(heading - self._offset - expected)
         slack = _SLACK + _JITTER_S * abs(self._rate) + _SWERVE * dt**2 + _ROUGH * self._roughness
         leap = self._leap
         if time - self._heard >= HEADING_LIFE_S or dt >= 2 * HEADING_LIFE_S:
             self.since = time
+            self._seam = time if self._times else self._seam
         elif instrument != self._instrument:
-            self.slip, off = self.slip + off, 0
+            self._offset, off = self._offset + off, 0
+            self.slip = self._earlier_offset = self._offset
+            self._seam = time
         elif leap and _stays(leap, time, off):
-            self.slip, off = self.slip + leap.off, off - leap.off
-            self._step = leap if leap.time - self._step.time > _DOUBT_S else self._step
+            off -= self._take_step(leap)
         elif leap and off / leap.off > _GROWTH and abs(off) < _FASTEST * dt:
             self._store(leap.time, leap.heading)
         elif abs(off) > slack:
@@ -79,6 +84,8 @@ class Compass:
             return
         elif leap:
             self._strays.append(leap)
+        if time - self._step.time > _HELD_S:
+            self.slip = self._offset
         self._roughness += _ROUGHNESS_RATE * (min(abs(off), slack) - self._roughness)
         self._heard, self._instrument = time, instrument
         self._store(time, expected + off)
@@ -93,13 +100,19 @@ class Compass:
         return float(self.headings(np.array(time)))
 
     def doubt(self, now: float) -> str | None:
-        if now - self._step.time < _DOUBT_S:
-            return f"its heading has stepped by {self._step.off:+.1f}°"
-        if len(self._strays) < _LEAPS or now - self._strays[0].time > _DOUBT_S:
-            return None
+        if len(self._strays) == _LEAPS and now - self._strays[0].time < _DOUBT_S:
+            return (
+                f"its heading leaps to and fro by {abs(self._strays[-1].off):.1f}°, as if two gyros gave it"
+            )
         return (
-            f"its heading leaps to and fro by {abs(self._strays[-1].off):.1f}°, as if two instruments gave it"
+            f"its heading has stepped by {self._step.off:+.1f}°"
+            if now - self._step.time < _HELD_S + _DOUBT_S
+            else None
         )
+
+    def seam(self, start: float, end: float) -> float:
+        """How far headings may be askew after a step or a pause between these times, or 0 without one."""
+        return _SEAM + _ROUGH * self._roughness if start <= self._seam <= end else 0.0
 
     def covers(self, start: float, end: float) -> bool:
         return self.since <= start and self.known(end)
@@ -110,6 +123,15 @@ class Compass:
         if yawing:
             turn *= np.clip(np.abs(turn) / _YAW - 1, 0, 1)
         return np.exp(-1j * np.radians(turn))
+
+    def _take_step(self, leap: _Leap) -> float:
+        """Returns its size. One that undoes the last does so exactly, and is believed at once."""
+        before, self._step, self._seam = self._offset, leap, leap.time
+        if abs(short_way(before + leap.off - self._earlier_offset)) < min(abs(leap.off) / 2, _UNDONE):
+            self.slip = self._offset = self._earlier_offset
+        else:
+            self._offset, self._earlier_offset = before + leap.off, before
+        return leap.off + short_way(self._offset - before - leap.off)
 
     def _turned(self, times: Floats) -> Floats:
         """After the last heading she turns on, for as long as that lives."""

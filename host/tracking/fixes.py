@@ -13,7 +13,8 @@ _MOST_DELAY_S = 3.0  # A radar's clock that makes the promptest fix older than t
 _MOST_JITTER_S = 10.0  # Beyond which it is the receiver's time that has changed, or stopped.
 
 _FIRST_ERROR_M, _LEAST_ERROR_M = 2.0, 1.5  # I034/120 comes in steps of 2.4 m.
-_AGE_ERROR_S = 0.25  # Of a fix that does not tell its time.
+_WANDER_M = 4.0  # Too slow for the fixes to show. It is allowed for if her course and speed can stand in.
+_AGE_ERROR_S = 0.35  # Of a fix that does not tell its time.
 _ASSUMED, _STRAY = 4, 6.0  # The weight of the first error, and the most variances that a fix can show.
 _MOST_WAY_ERROR = 0.6  # m/s.
 
@@ -64,7 +65,8 @@ class Errors:
         self._way = way
 
     def variance(self, speed: float, timed: bool) -> float:
-        return max(self._variance, _LEAST_ERROR_M**2, 0 if timed else (_AGE_ERROR_S * speed) ** 2)
+        least = _WANDER_M if self._way is not None and self.way_is_sound else _LEAST_ERROR_M
+        return max(self._variance, least**2, 0 if timed else (_AGE_ERROR_S * speed) ** 2)
 
     @property
     def way_is_sound(self) -> bool:

@@ -35,6 +35,7 @@ class Frame:
         self.grounded = False  # The radar's way is on the plane.
         self.on_chart = self.afloat = False
         self.why_relative: str | None = None
+        self._began = math.inf
         self._adds_heading = False
         self._twist = 0.0  # From the path's plane to this one, or without north to bearing 0.
         self._slip = 0.0  # The compass's, as far as `_twist` has taken it up.
@@ -66,11 +67,14 @@ class Frame:
     def choose(self, time: float, now: float) -> Shift | None:
         """Go by what is known `now`, for the plots from `time` on."""
         navigator = self.navigator
+        self._began = min(self._began, time)
         self._orient(time, navigator.bearings(now))
         path, true = navigator.path, self.bearings is Bearings.TRUE
         self.afloat, self.grounded = navigator.afloat or path.stirring, true and navigator.has_way(time)
         fixed_site = self.bearings is Bearings.UNKNOWN and not self.afloat
-        self.on_chart = navigator.has_position(time) and (fixed_site or (true and (path.still or path.sure)))
+        self.on_chart = navigator.has_position(time) and (
+            fixed_site or (true and (path.still or path.sure(self._began)))
+        )
         self.why_relative = navigator.why_relative(self.bearings, self.on_chart, time)
 
         laid = (True, path.revisions, self._twist) if self.grounded else (False, 0, 0.0)
@@ -80,6 +84,10 @@ class Frame:
             return None
         self.note(then)
         return Shift(then, self._was[1] - place, self._was[2] - velocity)
+
+    def bearing_doubt(self, start: float, end: float) -> float:
+        """By how many degrees the plots between these times may be turned against earlier ones."""
+        return self.navigator.compass.seam(start, end) if self._adds_heading else 0.0
 
     def note(self, time: float) -> None:
         """The tracks have been brought up to this time."""

@@ -216,6 +216,12 @@ def doubt_time(rows: Rows, seconds: float) -> None:
     rows["steps_s"] = 0
 
 
+def doubt_place(rows: Rows, slips: Floats) -> None:
+    """Each ship's next plot may be off by her own slip, either way, and so may all after it."""
+    rows["covariance"][..., :2, :2] += _outer(slips.T).T[:, None]
+    rows["steps_s"] = 0
+
+
 def doubt_velocity(rows: Rows, speed: float) -> None:
     """All velocities may have changed by so much."""
     rows["covariance"][..., 2:, 2:] += speed**2 * _IDENTITY

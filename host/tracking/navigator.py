@@ -127,7 +127,7 @@ class Navigator:
             return Trust.DOUBTED if doubt else Trust.KNOWN, doubt
         if path.position is None:
             return Trust.NONE, None
-        return Trust.LOST, path.doubt(now) if self.has_way(now) else self._why_no_position()
+        return Trust.LOST, path.doubt(now) if self.has_way(now) else self._why_no_position(now)
 
     def why_relative(self, bearings: Bearings, on_chart: bool, time: float) -> str | None:
         """Of tracks that have such bearings."""
@@ -143,11 +143,11 @@ class Navigator:
             return None
         if self.has_way(time):
             return "the radar's position has jumped" if self.path.disputed else "own speed is not yet known"
-        seen = self._why_no_position()
+        seen = self._why_no_position(time)
         return f"the radar's position is not known{f': {seen}' if seen else '; give --position or --nmea'}"
 
-    def _why_no_position(self) -> str | None:
-        if self.path.frozen:
+    def _why_no_position(self, now: float) -> str | None:
+        if now - self.path.frozen < self.path.life_s / 2:
             return "the same fix comes again and again, although she was under way"
         if self.path.position is not None and self._navigated < self.path.time - _PREFERRED_S:
             return "its north markers give none any more"

@@ -20,12 +20,12 @@ _NODES = 128
 _LEAST_INTERVAL_S = 0.8  # Faster fixes share their errors, and add nothing but work.
 _WAY_LIFE_S = 1.5
 _SETTLING_S = 20.0  # For so long, a fix revises her way from the first one on.
-_SURE = 1.5  # m/s. The error of a velocity that is good enough to go by.
+_SURE = 0.22  # m/s. The error of a velocity that is good enough to go by.
 _SURPRISE = 3.5  # Standard deviations, beyond which a fix waits for the next.
 _FROZEN, _LIVELY = 1.5, 3  # Above so many m/s, after so many new fixes, one that repeats is an old one.
 _UNDER_WAY, _STOPPED = 0.5, 0.25  # m/s. She is under way from when she is surely above the first,
 _SURELY, _AWAY_M = 2.5, 50.0  # by so many standard deviations, and for good once she has come so far.
-_STIR_S, _STIR_M = 4.0, 5.0  # Fixes that stay so near for so long may be those of a fixed site.
+_STIRRING = 1.3  # m/s, which is more than a fixed site's first fixes seem to make.
 _TURN, _TURN_S = 4.0, 10.0  # Degrees of heading within so long that show a turn, if her course follows.
 
 # The fixes' jumps. A small one is followed at once, and another when it has held. A large one may be the end
@@ -51,7 +51,7 @@ class Path:
         self.stirring = False  # Her first fixes differ, and it is too soon to tell why.
         self.still = True  # All fixes have been the same.
         self.disputed = False  # A large jump has neither gone nor held for long enough.
-        self.frozen = False  # The fixes repeat, although she was moving.
+        self.frozen = -math.inf  # When a fix last repeated, although she was moving.
         self._compass = compass or Compass()
         self._guesses: list[Guess] = []
         self._errors = Errors()
@@ -77,10 +77,12 @@ class Path:
     def moving(self) -> bool:
         return self._nodes[-1].velocity != 0
 
-    @property
-    def sure(self) -> bool:
-        """Whether enough fixes have come to tell her velocity."""
-        return self._speed_error < _SURE or self.time - self._began > _SETTLING_S / 2
+    def sure(self, since: float) -> bool:
+        """Whether her velocity is known as well as that of tracks which began then, or better."""
+        age_s = self.time - self._began
+        if self._began - since < _SETTLING_S / 4:
+            return age_s > 0
+        return self._speed_error < _SURE or age_s > _SETTLING_S
 
     @property
     def turning(self) -> bool:
@@ -113,16 +115,14 @@ class Path:
         if (dt := time - last.time) < _LEAST_INTERVAL_S:
             return
         speed, same = abs(self._nodes[-1].velocity), position == last_position
-        self.frozen = (
-            same and self._news >= _LIVELY and min(speed, speed if way is None else abs(way)) > _FROZEN
-        )
-        if self.frozen:
+        if same and self._news >= _LIVELY and speed > _FROZEN and (way is None or abs(way) > _FROZEN):
+            self.frozen = time
             return
         self._news = 0 if same else self._news + 1
         self.still &= same and not way
         if self._home and not self.still:
-            age_s, far = time - self._began, abs(_step(self._home, position)) > _STIR_M
-            self.stirring = age_s < (_SETTLING_S / 2 if far else _STIR_S)
+            age_s = time - self._began
+            self.stirring = age_s < _SETTLING_S / 2 and abs(_step(self._home, position)) > _STIRRING * age_s
         if dt > self.life_s:
             self._begin(time, position, way)
             return

@@ -214,6 +214,11 @@ class TrackedRadar:
         frame = self._frame
         new = self._beam.counted(self._waiting.take(until + LOOKAHEAD * period_s))
         plots = joined(self._open, frame.placed(new))
+        if degrees := frame.bearing_doubt(until - 1.5 * period_s, until + _HEADING_WAIT_S):
+            rows = self._table.rows
+            offsets = rows["last_plots"][:, 0] - frame.own(rows["time"])[0]
+            motion.doubt_place(rows, offsets[:, ::-1] * (1, -1) * math.radians(degrees))
+            self._reporter.lines.doubt_place()
         plots["place"] += frame.own(plots["time"])[0]
         news, self._open = self._table.step(plots, until, period_s)
         self._open["place"] -= frame.own(self._open["time"])[0]
@@ -250,7 +255,7 @@ class TrackedRadar:
                 self._warn("heading", "the ship's heading has stopped, so bearings are now from the bow")
         if shift := frame.choose(now if self._waiting.settled == -math.inf else self._waiting.settled, now):
             table.shift(*shift)
-            reporter.shift(shift)
+            reporter.lines.shift(*shift)
         return states + reporter.describe(table.rows[table.rows["number"] > 0]) if turns else states
 
     def _barred(self, times: Floats, places: Floats) -> NDArray[np.bool_]:

@@ -10,7 +10,7 @@ from literadar.host.analysis.sources import Source
 from literadar.host.tracking import motion
 from literadar.host.tracking.alarms import Limits, raise_alarms
 from literadar.host.tracking.closing import Lines
-from literadar.host.tracking.frame import Frame, Shift
+from literadar.host.tracking.frame import Frame
 from literadar.host.tracking.geodesy import KNOT, to_polar
 from literadar.host.tracking.motion import Rows
 from literadar.host.tracking.state import Motion, Status, TrackState
@@ -27,10 +27,7 @@ class Reporter:
         self.tracks: dict[int, TrackState] = {}  # The last state of each that lives.
         self.time_valid = True
         self._source, self._clock, self._frame, self._limits = source, clock, frame, limits
-        self._lines = Lines()
-
-    def shift(self, shift: Shift) -> None:
-        self._lines.shift(shift.time, complex(*shift.offset), complex(*shift.velocity))
+        self.lines = Lines()
 
     def describe(self, rows: Rows, period_s: float | None = None) -> list[TrackState]:
         """`period_s` is given with rows that the beam has just passed."""
@@ -59,11 +56,11 @@ class Reporter:
         path = frame.navigator.path
         if frame.grounded and not path.still:
             if period_s:
-                self._lines.add(rows, own, own_velocity, period_s, path.turning)
-            relative = self._lines.bounded(rows["number"].tolist(), relative)
-            self._lines.forget(rows["number"][rows["ended"]].tolist())
+                self.lines.add(rows, own, own_velocity, period_s, path.turning)
+            relative = self.lines.bounded(rows["number"].tolist(), relative)
+            self.lines.forget(rows["number"][rows["ended"]].tolist())
         else:
-            self._lines.clear()
+            self.lines.clear()
         shown = velocity if frame.on_chart else relative
         lengths, angles = to_polar(
             np.array([offset, shown / KNOT, relative / KNOT, rows["last_plots"][:, 0] - own])

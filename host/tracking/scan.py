@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from literadar.host.tracking.geodesy import Floats, short_way
-from literadar.host.tracking.timing import returns
+from literadar.host.tracking.timing import SHORTEST_PERIOD_S, returns
 
 _LEAST_SHARE = 0.4  # Of a cycle. A sweep that takes less is only the way back.
 _LONGEST_STEP = 90.0  # Degrees between two crossings. With more, some are missing.
-_LONGEST_SWEEP_S = 60.0
+_LONGEST_CYCLE_S = 120.0
 
 # For finding a scan in plots.
 _ONE_PASS_S = 0.04  # Plots that are nearer in time are pieces of one echo.
@@ -41,51 +41,63 @@ class Scan(NamedTuple):
         return (times - self.start) % self.cycle_s < self.sweep_s
 
 
+class _Step(NamedTuple):
+    """From one sector crossing to the next."""
+
+    time: float
+    azimuth: float
+    degrees: float
+    seconds: float
+
+
 class Reversals:
     """Finds a scan in a radar's sector crossings."""
 
     def __init__(self) -> None:
         self.heard = -math.inf
         self.scan: Scan | None = None
-        self._crossings: deque[tuple[float, float]] = deque(maxlen=6)
-        self._steps: deque[float] = deque(maxlen=3)
-        self._times: deque[float] = deque(maxlen=3)
-        self._swept = 0.0  # Degrees, since the last reversal.
+        self._azimuth: float | None = None
+        self._steps: deque[_Step] = deque(maxlen=3)
+        self._times: deque[float] = deque(maxlen=3)  # Of reversals in a row.
+        self._clockwise = False  # Before the last of them,
+        self._swept = 0.0  # and the degrees since.
 
     @property
     def seen(self) -> bool:
         """Whether the antenna has turned back lately, even if that gives no `scan` yet."""
-        return bool(self._times)
+        return bool(self._times or self.scan)
 
     def cross(self, time: float, azimuth: float) -> None:
-        if time <= self.heard:
+        if (seconds := time - self.heard) <= 0:
             return
-        self.heard = time
-        step = short_way(azimuth - self._crossings[-1][1]) if self._crossings else 0
-        self._crossings.append((time, azimuth))
-        if not step:
-            return
-        self._steps.append(step)
-        self._swept += step
-        if self._times and (abs(self._swept) > 360 or time - self._times[-1] > _LONGEST_SWEEP_S):
-            self._times.clear()
+        degrees = 0 if self._azimuth is None else short_way(azimuth - self._azimuth)
+        self.heard, self._azimuth = time, azimuth
+        self._swept += degrees
+        if abs(self._swept) > 360:
             self.scan = None
-        if len(self._steps) < 3 or max(map(abs, self._steps)) > _LONGEST_STEP:
-            return
-        before, back, on = self._steps
-        if before * back < 0 < back * on:
-            self._turn_back(clockwise=before > 0)
+        if abs(self._swept) > 360 or (self.scan and seconds > self.scan.cycle_s / 2):
+            self._times.clear()
+        if abs(degrees) > _LONGEST_STEP:
+            self._steps.clear()
+        elif degrees:
+            self._steps.append(_Step(time, azimuth, degrees, seconds))
+            if len(self._steps) == 3:
+                self._look(*self._steps)
 
-    def _turn_back(self, clockwise: bool) -> None:
-        """It did so midway between two crossings of one azimuth."""
-        *earlier, (time, azimuth), _ = self._crossings
-        if (then := next((t for t, same in reversed(earlier) if same == azimuth), None)) is None:
+    def _look(self, before: _Step, back: _Step, on: _Step) -> None:
+        """A reversal is where the way there and the way back would meet."""
+        if not before.degrees * back.degrees < 0 < back.degrees * on.degrees:
             return
-        self._times.append((then + time) / 2)
-        self._swept = 0
-        if len(self._times) > 1:
+        there, hence = before.degrees / before.seconds, on.degrees / on.seconds
+        late = (back.degrees - hence * (back.time - before.time)) / (there - hence)
+        if self._clockwise == (there > 0):  # One has been missed.
+            self._times.clear()
+        self._times.append(before.time + late)
+        self._clockwise, self._swept = there > 0, 0
+        if len(self._times) == 3 or (len(self._times) == 2 and not self.scan):
             cycle_s = (self._times[-1] - self._times[0]) * 2 / (len(self._times) - 1)
-            self.scan = Scan.between(self._times[-2], self._times[-1], cycle_s, clockwise)
+            if SHORTEST_PERIOD_S < cycle_s < _LONGEST_CYCLE_S:
+                self.scan = Scan.between(self._times[-2], self._times[-1], cycle_s, self._clockwise)
 
 
 def scan_in(plots: Floats) -> Scan | None:

@@ -258,15 +258,17 @@ def sailed(voyage, parts=()):
 
 
 def by_ship(voyage, states):
-    """The confirmed states of each target, which is known by its range and its bearing."""
-    found = [[] for _ in voyage.ships]
-    for state in states:
-        time = sea.time_of(state)
-        place = vector(state.range_m, state.bearing + (state.bearings != "true") * voyage.heading(time))
-        offsets = [ship.place(time) - voyage.own.place(time) for ship in voyage.ships]
-        costs = [abs(abs(z) - state.range_m) + abs(z - place) / 50 for z in offsets]
-        if state.status == "confirmed":
-            found[int(np.argmin(costs))].append(state)
+    """The confirmed states of each target. A track is hers whom it is nearest to at first."""
+    found, whose = [[] for _ in voyage.ships], {}
+    for state in (state for state in states if state.status == "confirmed"):
+        if state.number not in whose:
+            time = sea.time_of(state)
+            place = vector(state.range_m, state.bearing + (state.bearings != "true") * voyage.heading(time))
+            offsets = [ship.place(time) - voyage.own.place(time) for ship in voyage.ships]
+            whose[state.number] = np.argmin(
+                [abs(abs(z) - state.range_m) + abs(z - place) / 50 for z in offsets]
+            )
+        found[whose[state.number]].append(state)
     return found
 
 
@@ -278,7 +280,7 @@ def errors(voyage, states):
             time = sea.time_of(state)
             place, velocity = ship.place(time), ship.velocity(time)
             # Nothing can show that a gyro or a receiver is wrong while it keeps to its error.
-            wrong_gyro = voyage.bearings == "bow" and _misled(voyage.gyro, time, 2)
+            wrong_gyro = voyage.bearings == "bow" and _misled(voyage.gyro, time, 8)
             if state.bearings == "true" and not wrong_gyro:
                 found["bearing"].append(
                     abs(off(state.bearing, bearing_of(place - voyage.own.place(time)))) / BEARING
@@ -300,7 +302,7 @@ def errors(voyage, states):
 def _misled(fault, time, longest_s):
     """By a jump that lasts longer than a stray may, and for as long again after its end."""
     kind, start, seconds, _ = fault
-    return kind == "jump" and seconds > longest_s and start - 1 <= time < start + seconds + longest_s + 10
+    return kind == "jump" and seconds > longest_s and start <= time < start + seconds + longest_s + 10
 
 
 def faults(voyage, states):
