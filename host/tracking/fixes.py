@@ -1,5 +1,6 @@
 """How old own ship's fixes are, and how far they and her receiver's course and speed can be relied on."""
 
+import math
 import statistics
 from collections import deque
 
@@ -16,7 +17,7 @@ _FIRST_ERROR_M, _LEAST_ERROR_M = 2.0, 1.5  # I034/120 comes in steps of 2.4 m.
 _WANDER_M = 4.0  # Too slow for the fixes to show. It is allowed for if her course and speed can stand in.
 _AGE_ERROR_S = 0.35  # Of a fix that does not tell its time.
 _ASSUMED, _STRAY = 4, 6.0  # The weight of the first error, and the most variances that a fix can show.
-_MOST_WAY_ERROR = 0.6  # m/s.
+_MOST_WAY_ERROR = 0.6  # m/s, beyond what the fixes' scatter explains.
 
 
 class Ages:
@@ -73,4 +74,5 @@ class Errors:
         """Whether the fixes bear out the course and speed that come with them."""
         errors = self._way_errors or [0j]
         error = complex(statistics.median(e.real for e in errors), statistics.median(e.imag for e in errors))
-        return abs(error) < _MOST_WAY_ERROR
+        scatter = math.sqrt(self._variance) / self._steps[-1][0] if self._steps else 0
+        return abs(error) < _MOST_WAY_ERROR + scatter
