@@ -26,8 +26,9 @@
 
 /* The rate is taken over long enough that a heading's last digit and a multiplexer's jitter matter little. */
 #define BASELINE (SECOND / 4)
-/* Two sentences that come closer may be two instruments', and their difference no turn at all. */
-#define BASELINE_LEAST (SECOND / 14)
+#define BASELINE_LEAST (SECOND / 50)
+/* Just two sentences that come closer may be two instruments', and their difference no turn at all. */
+#define PAIR_LEAST (SECOND / 14)
 #define HISTORY 8
 #define HISTORY_SPACING (BASELINE / (HISTORY - 2))
 
@@ -131,7 +132,8 @@ static void measure_rate(struct sample sample)
     while (sample.at - old->at < BASELINE && old + 1 < gyro.history + gyro.remembered)
         old++;
     uint32_t cycles = sample.at - old->at;
-    int32_t rate = cycles < BASELINE_LEAST ? 0 : least(scale(apart(sample.angle, old->angle), STEP, cycles), TURN_MOST);
+    uint32_t turned = cycles < PAIR_LEAST && old->at == gyro.believed.at ? 0 : apart(sample.angle, old->angle);
+    int32_t rate = least(scale(turned, STEP, greatest(cycles, BASELINE_LEAST)), TURN_MOST);
     gyro.rate = (int32_t)(sample.angle - old->angle) < 0 ? -rate : rate;
     if (cycles >= BASELINE)
         gyro.patience = greatest(least(cycles / 2 * 5, PATIENCE_MOST), PATIENCE_LEAST);
@@ -196,7 +198,7 @@ void gyro_hear(const struct sentence *sentence, uint64_t at)
     if (steps || !carried)
         gyro.remembered = gyro.rate = 0;
     if (steps)
-        remember(gyro.doubted);
+        remember(gyro.believed = gyro.doubted);
     measure_rate(sample);
     if (is_zigzag)
         gyro.rate = 0;

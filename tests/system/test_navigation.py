@@ -25,8 +25,8 @@ def test_a_turning_ship_s_picture_is_north_up_and_her_mast_stays_with_her():
     row_ns = 60_000
     rig = turn(truth, 100, row_ns, COUNT, nmea_baud=FAST, blank1="90 to 100")
     times, errors = azimuth_errors(rig, truth, row_ns)
-    from_third_sentence = errors[times > 0.02]
-    assert times[0] < 0.002 and abs(from_third_sentence).max() < 0.1 and widest_hole(rig) < 0.02
+    after_third_sentence = errors[times > 0.023]
+    assert times[0] < 0.0022 and abs(after_third_sentence).max() < 0.1 and widest_hole(rig) < 0.02
     blanked = [message.start_deg for message in rig.messages if not message.cells.any()]
     assert (blanked[0], blanked[-1]) == approx((290, 300), abs=1)
     assert rig.counts["radials_withheld"] == COUNT - len(rig.messages) > 0

@@ -30,7 +30,7 @@ def test_a_turn_through_north(rate, gyro_hz):
 
 def test_a_gyro_that_speaks_fifty_times_a_second():
     errors = abs(heading_errors(turning(-9.73), 50, 2, nmea_baud=38400))
-    assert errors.max() < 0.3 and errors[100:].max() < 0.1  # The rate is known within a tenth of a second.
+    assert errors.max() < 0.3 and errors[10:].max() < 0.1  # The third sentence gives the rate.
 
 
 def test_a_yaw():
