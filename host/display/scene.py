@@ -46,7 +46,7 @@ def empty_scene() -> Json:
 
 
 def scene_of(plots: WatchedRadar, radar: RadarState | None, zones: Zones) -> Json:
-    period_s = plots.period_s or (radar and radar.period_s) or USUAL_PERIOD_S
+    period_s = (radar and radar.period_s) or plots.period_s or USUAL_PERIOD_S
     scene = empty_scene() | {
         "plots": [(round(plot.bearing, 3), round(plot.range_m, 1)) for plot in plots.plots(period_s)],
         "sweep": plots.sweep,

@@ -11,7 +11,7 @@ from literadar.host.tracking.timing import USUAL_PERIOD_S
 
 def is_plotting(station: Station, radar: WatchedRadar) -> bool:
     """Without markers, an empty sea is silent too, so such a radar is given longer."""
-    limit_s = (2 if radar.period_s else 4) * max(USUAL_PERIOD_S, radar.period_s or 0)
+    limit_s = (2 if radar.period_s else 4) * max(USUAL_PERIOD_S, station.period_s(radar))
     return station.clock.now - radar.reported_at <= limit_s
 
 
@@ -56,7 +56,7 @@ def _source(station: Station, source: Json, radar: WatchedRadar | None) -> Json:
     }
     if radar and outlasting:
         source |= {
-            "rpm": radar.period_s and 60 / radar.period_s,
+            "rpm": radar.period_s and 60 / station.period_s(radar),
             "stream_s": radar.time_ns and radar.time_ns / 1e9,
         }
     return source

@@ -21,6 +21,7 @@ from literadar.host.tracking.state import CPA_ALARM
 MAX_ZONES, MAX_CORNERS, MAX_NAME = 32, 200, 40
 
 _LIMITS = ("cpa_m", "tcpa_s")
+_WHOLE_RING = {"start": 0, "end": 360}
 _LOOK_S = 0.5
 _SETTLING_S = 12.0  # A radar that is new may take so long to say what its bearings are, and where it is.
 
@@ -46,11 +47,11 @@ def zone_from(drawn: Json) -> DrawnZone:
         }
         shape: Ring | Area = _area(fields["corners"], name)
     else:
-        fields = {key: _number(drawn[key]) for key in ("near_m", "far_m", "start", "end") if key in drawn}
+        fields = {key: _number((_WHOLE_RING | drawn)[key]) for key in ("near_m", "far_m", "start", "end")}
         if (bearings := drawn.get("bearings")) not in (None, Bearings.TRUE, Bearings.BOW):
             raise ValueError(f"the bearings of the zone {name!r} must be 'true' or 'bow'")
         shape = Ring(**fields, name=name, bearings=bearings and Bearings(bearings))
-        fields = {key: getattr(shape, key) for key in ("near_m", "far_m", "start", "end", "bearings")}
+        fields["bearings"] = bearings
     return DrawnZone(shape, kind == "guard", on, {"name": name, "kind": kind, "on": on} | fields)
 
 

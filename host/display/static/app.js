@@ -109,6 +109,7 @@ function takeNews(anew) {
   const { base, watch, status, source, scene } = feed;
   if (anew) {
     symbols.forgetPast();
+    hand.choose(null);
     alignment.drop();
     viewport.reachM = 0;
   }
@@ -131,6 +132,7 @@ function takeNews(anew) {
   guard.explain();
   leftovers.check();
   setup.showConnection();
+  alignment.offer(scene.alignment, feed.liveRadar);
 
   const news = JSON.stringify([scene, source?.reference, feed.hasVideo, viewport.reachM, device.heading, device.adc]);
   if (news !== drawnNews) redraw();

@@ -7,7 +7,7 @@ import { requestJson } from "./server.js";
 
 /**
  * @import { Polar } from "./scope/polar.js"
- * @import { Scene, Source, Status } from "./types.js"
+ * @import { Alarm, Scene, Source, Status } from "./types.js"
  * @typedef {{ state: string, alarm?: string, notice?: string, stale?: boolean, plotsOnly?: boolean }} State
  * @typedef {{ news(anew: boolean): void, video(): void, restMs(): number }} Listener
  */
@@ -33,8 +33,12 @@ const NO_SCENE = {
   alarms: [],
 };
 
+/** @param {Alarm} alarm @param {string} kind @param {Source | undefined} source */
+export const isAbout = (alarm, kind, source) => alarm.kind === kind && alarm.radar === source?.radar;
+
 export class Feed {
-  base = LIVE; // Where the picture comes from.
+  base = LIVE; // Where the picture comes from,
+  nextBase = LIVE; // and where it is to come from.
   /** @type {Status | null} The live watch's, also during a replay. Null while it does not answer. */
   watch = null;
   /** @type {Status | null} That of the picture. */
@@ -88,10 +92,10 @@ export class Feed {
     let statusAt = -Infinity;
     let drawnUpTo = "";
     for (;;) {
-      const started = performance.now();
+      const [started, base] = [performance.now(), this.nextBase];
       try {
-        if (started - statusAt > STATUS_MS) {
-          listener.news(await this.#askStatus());
+        if (started - statusAt > STATUS_MS || base !== this.base) {
+          listener.news(await this.#askStatus(base));
           statusAt = started;
         }
         const { source } = this;
@@ -103,8 +107,9 @@ export class Feed {
           listener.video();
         }
       } catch (error) {
+        if (base !== this.nextBase) continue; // A replay has been closed meanwhile.
         console.warn(error);
-        this.watch = this.replaying ? await requestJson(`${LIVE}/status`).catch(() => null) : null;
+        this.watch = base !== LIVE ? await requestJson(`${LIVE}/status`).catch(() => null) : null;
         this.state = { ...stateOf(null), plotsOnly: this.state.plotsOnly };
         listener.news(false);
         await pause(RETRY_MS);
@@ -113,9 +118,8 @@ export class Feed {
     }
   }
 
-  /** Returns whether what was drawn before has nothing to do with what comes now. */
-  async #askStatus() {
-    const { base } = this;
+  /** Returns whether what was drawn before has nothing to do with what comes now. @param {string} base */
+  async #askStatus(base) {
     /** @type {Status} */
     const watch = await requestJson(`${LIVE}/status`);
     /** @type {Status} */
@@ -132,14 +136,17 @@ export class Feed {
     const before = this.source;
     const shown = `${base} ${source?.key}`;
     const turned = before !== undefined && before.reference !== "unknown" && before.reference !== source?.reference;
-    if (shown === this.#shown && turned) this.#polar.wipe();
     const anew = shown !== this.#shown || turned;
+    if (anew) this.#polar.wipe();
 
     // The radar's own time, which a recording or a simulation may play at any pace.
     const seconds = source?.stream_s ?? performance.now() / 1000;
     if (!anew) this.#polar.age(Math.max(0, seconds - this.#seconds));
     [this.watch, this.status, this.source, this.#shown, this.#seconds] = [watch, status, source, shown, seconds];
+    this.base = base;
     this.state = stateOf(status, source, wanted);
+    // A replay that is paused sends nothing, and yet its picture is not old.
+    if (this.replaying) this.state.stale = status.alarms.some((alarm) => isAbout(alarm, "radar_silent", source));
     return anew;
   }
 }

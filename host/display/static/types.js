@@ -27,6 +27,7 @@
  * @property {number} silent_s
  * @property {number | null} stream_s
  * @property {boolean} plotting
+ * @property {boolean} plots_only
  * @property {boolean} from_video
  * @property {boolean} falling
  *
@@ -60,7 +61,13 @@
  * @property {string | null} name
  * @property {number | null} mmsi
  * @property {"radar" | "both" | "ais"} sensor
- * @property {"no AIS" | "no echo" | null} odd
+ * @property {"no AIS" | "no echo" | null} [odd]
+ * @property {boolean} [stale] Her AIS report is overdue.
+ * @property {boolean} [aid] An AIS buoy or beacon.
+ *
+ * @typedef {object} AisAlignment What passing ships tell of the radar's errors.
+ * @property {string} text
+ * @property {{ seen: object, known: object } | null} correction As the device's `align` takes it.
  *
  * @typedef {object} Scene
  * @property {Pair[]} plots Bearings and ranges.
@@ -73,6 +80,7 @@
  * @property {boolean} true_courses
  * @property {string | null} why_relative
  * @property {string} zones_version
+ * @property {AisAlignment | null} [alignment]
  * @property {{ number: number, zone: string | null }[]} alarms
  *
  * @typedef {"true" | "bow" | "ground" | "tracks"} Frame

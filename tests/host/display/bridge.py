@@ -22,8 +22,8 @@ from literadar.host.commands.station_options import StationOptions, open_station
 from literadar.host.commands.tracker_options import TrackerOptions
 from literadar.host.display.web import make_app
 from literadar.host.messages import Datagram
-from literadar.host.station.clock import Clock
 from literadar.host.station.monitor import Monitor
+from literadar.host.station.replay import Past
 from literadar.host.station.watch import Watch
 from tests.host import build
 from tests.host.display import ships
@@ -47,6 +47,7 @@ class Radar:
     summary: str | None = None
     video: bool = True
     plots: bool = True
+    simulated: bool = False
     land: np.ndarray | int = 0
     noise: int = 0
     position: tuple[float, float] | None = None  # In its north markers.
@@ -59,7 +60,7 @@ class Radar:
         if self.plots:
             yield began, ships.north(began, self.position, self.source)
             for seen in (ship.seen(number) for ship in self.ships):
-                yield seen[0], ships.plot(*seen, self.source)
+                yield seen[0], ships.plot(*seen, self.source, self.simulated)
         if self.video:
             picture = np.maximum(ships.video(self.ships, number), self.land)
             noise = np.random.default_rng(number).rayleigh(self.noise, picture.shape)
@@ -90,14 +91,12 @@ def sentence(body):
     return f"${body}*{functools.reduce(operator.xor, body.encode()):02X}\r\n".encode()
 
 
-class _LiveClock(Clock):
-    live = True
-
-
 class Bridge:
-    """The keywords are the tracker's options, but for the station's `keeping` and the server's two."""
+    """Other keywords are the tracker's options. The page looks back at the folder `recording`."""
 
-    def __init__(self, *, keeping=None, device=None, secret=None, **tracking):
+    def __init__(self, *, keeping=None, device=None, secret=None, recording=None, **tracking):
+        self.heard = []
+        self._recording = recording
         self.turns = 0
         self._options = TrackerOptions(**tracking), keeping or StationOptions()
         self._server = {"device": device, "secret": secret}
@@ -117,10 +116,11 @@ class Bridge:
         clock = SimpleNamespace(monotonic=lambda: self._monotonic, time_ns=time.time_ns)
         stack.enter_context(mock.patch("literadar.host.station.monitor.time", clock))
         monitor = Monitor("the test", SimpleNamespace(dropped=0))
-        opened = open_station(*self._options, clock=_LiveClock(), monitor=monitor, tell=lambda *_: None)
+        opened = open_station(*self._options, monitor=monitor, tell=lambda *_: None)
         self.watch = Watch(stack.enter_context(opened))
         self._feed([])
-        app = make_app(monitor, not self._server["secret"], targets=self.watch, **self._server)
+        past = self._recording and Past(self._recording, self._replaying, self.watch.station)
+        app = make_app(monitor, not self._server["secret"], targets=self.watch, past=past, **self._server)
         self._port = stack.enter_context(served(app, self._port))
         self.url = f"http://127.0.0.1:{self._port}/"
 
@@ -146,7 +146,12 @@ class Bridge:
             self.turns += 1
             self._feed([_datagram(*each) for each in sent])
 
+    def _replaying(self, monitor):
+        return open_station(self._options[0], monitor=monitor, tell=lambda *_: None)
+
     def _feed(self, batch):
+        self.heard += batch
+
         def feed(station):
             self._monotonic += TURN_S - _AFTERMATH_S
             station.feed(batch)

@@ -57,9 +57,10 @@ def video(ships, turn, rows=180, cells=100):
 
 
 def coast(first, last, cell, rows=180, cells=100):
-    """Land between two bearings, from a cell outwards."""
+    """Land between two bearings, and 12 cells deep."""
     picture = np.zeros((rows, cells), np.uint8)
-    picture[first * rows // 360 : last * rows // 360, cell:] = 200
+    picture[first * rows // 360 : last * rows // 360, cell : cell + 12] = 1
+    picture *= np.random.default_rng(0).integers(90, 255, picture.shape, np.uint8)
     return picture
 
 
@@ -67,9 +68,11 @@ def _time(seconds):
     return round((43_200 + seconds) * 128).to_bytes(3)
 
 
-def plot(seconds, bearing, range_m, source=SOURCE):
+def plot(seconds, bearing, range_m, source=SOURCE, simulated=False):
     place = struct.pack(">HH", round(range_m / NM * 256), round(bearing / 360 * 65536) % 65536)
-    return build.block(bytes([0xF0, *source]) + _time(seconds) + b"\x20" + place, category=48)
+    return build.block(
+        bytes([0xF0, *source]) + _time(seconds) + bytes([0x20 | 0x10 * simulated]) + place, category=48
+    )
 
 
 def north(seconds, position=None, source=SOURCE):

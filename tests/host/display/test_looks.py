@@ -18,7 +18,7 @@ _TEXTS = """[...document.querySelectorAll("body *")].flatMap((each) => {
   while (getComputedStyle(behind).backgroundColor === "rgba(0, 0, 0, 0)") behind = behind.parentElement;
   return [[each.textContent, getComputedStyle(each).color, getComputedStyle(behind).backgroundColor]];
 })"""
-_ON_CANVAS = """["scale", "ink", "track", "danger", "odd", "plot", "guard"]
+_ON_CANVAS = """["scale", "ink", "track", "danger", "odd", "ais", "faded", "plot", "guard"]
   .map((ink) => [ink, ink === "scale" ? "back" : "disc"])
   .map((names) => [names[0], ...names.map((name) => {
     const probe = document.body.appendChild(document.createElement("i"));
@@ -78,7 +78,7 @@ def test_on_a_phone_nothing_covers_the_rim_and_all_can_be_hit(browser, bridge, s
         scope = page.locator("#scope").bounding_box()
         centre = np.array([scope["x"] + scope["width"] / 2, scope["y"] + scope["height"] / 2])
         rim_px = min(scope["width"], scope["height"]) / 2 - MARGIN_PX + 8  # With the scale's ticks.
-        for part in page.locator(".corner.top :is(button, select, span, #reference)").all():
+        for part in page.locator(".corner.top :is(button, select, span)").all():
             x, y, width, height = part.bounding_box().values()
             assert np.hypot(*(np.clip(centre, (x, y), (x + width, y + height)) - centre)) > rim_px, part
             assert x >= 0 and x + width <= size[0]

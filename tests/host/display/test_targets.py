@@ -10,6 +10,7 @@ from tests.host.display.browser import (
     PHONE,
     caught_up,
     enter,
+    find_echo,
     is_drawn_at,
     opened,
     point_at,
@@ -59,7 +60,7 @@ def test_alarms_come_first_then_dangers_and_rows_hold_still_under_a_finger(brows
 
 def test_on_a_phone_an_echo_on_learnt_land_is_acquired_named_and_cancelled(browser):
     moored = Ship(100, 420)
-    radar = Radar([moored], plots=False, noise=4, land=ships.coast(70, 130, 50))
+    radar = Radar([moored], plots=False, land=ships.coast(30, 170, 50))
     with Bridge() as bridge, opened(browser, bridge.url, PHONE) as page:
 
         def tap(name):
@@ -67,10 +68,10 @@ def test_on_a_phone_an_echo_on_learnt_land_is_acquired_named_and_cancelled(brows
 
         bridge.sail(3, radar)
         expect(page.locator("#learning")).to_have_text("Still learning the land")
-        bridge.sail(40, radar)
+        bridge.sail(45, radar)
         expect(page.locator("#learning")).to_be_hidden()
-        until(page, lambda: is_drawn_at(page, "land", point_at(page, 90, 700), least_alpha=50))
-        assert not is_drawn_at(page, "land", point_at(page, 270, 700), least_alpha=50)
+        until(page, lambda: is_drawn_at(page, "land", point_at(page, 90, 500), least_alpha=50))
+        assert not is_drawn_at(page, "land", point_at(page, 270, 500), least_alpha=50)
         assert not targets(page)
 
         tap("Acquire")
@@ -124,6 +125,28 @@ def test_zones_drawn_on_the_page_guard_and_exclude_and_outlast_a_restart(browser
 
         press(page, f"Remove {MARKUP}")
         expect(page.locator("#banner")).to_be_hidden()
+
+
+def test_what_is_relative_or_simulated_says_so_and_nothing_jumps_when_north_is_first_named(browser):
+    radar = Radar([Ship(40, 600, 130, 6)], simulated=True)
+    with Bridge() as bridge, opened(browser, bridge.url) as page:
+        bridge.sail(12, radar)
+        expect(page.locator("#targets tbody td").last).to_have_text("simulated")
+        expect(page.locator("#target-note")).to_contain_text("relative to the radar")
+        expect(page.locator("#course-unit")).to_have_text("° R")
+        page.locator("#targets tbody tr").click()
+        before = targets(page)[0]
+
+        radar.summary = TRUE
+        bridge.sail(1, radar, share=0.01)
+        expect(page.locator("#course-unit")).to_have_text("° T")
+        assert targets(page)[0][:2] == pytest.approx(before[:2], abs=1)
+        expect(page.locator("#chosen")).to_be_visible()
+        page.evaluate("document.getElementById('overlay').hidden = true")  # Its symbol hides the echo.
+        page.locator("#afterglow").fill("100")
+        until(
+            page, lambda: find_echo(page) == pytest.approx(point_at(page, before[1], before[2] * NM), abs=12)
+        )
 
 
 def test_a_buoy_leaves_a_relative_trail_but_no_true_one(browser):

@@ -12,6 +12,7 @@ import { Sound } from "./sound.js";
 
 const MOST_NAMED = 5;
 const MOST_SENTENCES = 3;
+const FIRST_AIS_NUMBER = 1e9; // A ship with no echo has no number on the screen, so the station's words name her.
 
 /** What all the targets that are in the same danger have in common, or null. @param {Alarm} alarm @param {string} [shown] */
 function dangerOf({ kind, detail, radar }, shown) {
@@ -23,26 +24,25 @@ function dangerOf({ kind, detail, radar }, shown) {
 /** @param {string} danger @param {number[]} numbers */
 function sentence(danger, numbers) {
   if (numbers.length === 1) return `Target ${numbers[0]} is ${danger}`;
+  numbers.sort((a, b) => a - b);
   const more = numbers.length - MOST_NAMED + 1;
   const named = more > 1 ? [...numbers.slice(0, MOST_NAMED - 1), `${more} more`] : numbers;
   return `Targets ${named.slice(0, -1).join(", ")} and ${named.at(-1)} are ${danger}`;
 }
 
 /** @param {Alarm[]} alarms @param {string} [shown] The radar on the screen. */
-function textOf(alarms, shown) {
-  const sentences = new Set(
-    alarms.map((alarm) => {
-      const danger = typeof alarm.target === "number" && dangerOf(alarm, shown);
-      if (!danger) return alarm.text.replace(/\.$/, "");
-      const numbers = alarms.flatMap((other) => (dangerOf(other, shown) === danger ? (other.target ?? []) : []));
-      return sentence(
-        danger,
-        numbers.sort((a, b) => a - b),
-      );
-    }),
-  );
-  const more = sentences.size - MOST_SENTENCES;
-  return [...[...sentences].slice(0, MOST_SENTENCES), ...(more > 0 ? [`and ${more} more`] : [])].join(" · ");
+export function textOf(alarms, shown) {
+  /** @type {Map<string, number[]>} The targets in each danger, and none for any other alarm. */
+  const groups = new Map();
+  for (const alarm of alarms) {
+    const danger = typeof alarm.target === "number" && alarm.target < FIRST_AIS_NUMBER && dangerOf(alarm, shown);
+    const words = danger || alarm.text.replace(/\.$/, "");
+    if (!groups.has(words)) groups.set(words, []);
+    if (danger) groups.get(words)?.push(Number(alarm.target));
+  }
+  const sentences = [...groups].map(([words, numbers]) => (numbers.length ? sentence(words, numbers) : words));
+  const more = sentences.length - MOST_SENTENCES;
+  return [...sentences.slice(0, MOST_SENTENCES), ...(more > 0 ? [`and ${more} more`] : [])].join(" · ");
 }
 
 export class Banner {

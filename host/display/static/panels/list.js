@@ -32,10 +32,21 @@ function textsOf(track, metres) {
     track.has_vector ? track.speed_kn.toFixed(1) : NONE,
     hasCpa ? range(track.cpa_m) : NONE,
     passes ? (track.tcpa_s / 60).toFixed(1).replace("-", "−") : NONE,
-    [track.name ?? (track.mmsi && `MMSI ${track.mmsi}`), track.odd, track.simulated && "simulated"]
+    [
+      track.name ?? (track.mmsi && `MMSI ${track.mmsi}`),
+      track.odd,
+      track.stale && "AIS overdue",
+      track.simulated && "simulated",
+    ]
       .filter(Boolean)
       .join(" · "),
   ];
+}
+
+/** @param {Track} track */
+function classOf({ alarm, odd, sensor, stale }) {
+  if (alarm) return "bad";
+  return sensor === "ais" && stale ? "faded" : odd ? "odd" : "";
 }
 
 /** @param {Scene} scene @param {Source | undefined} source @param {number} count */
@@ -88,7 +99,7 @@ export class TargetList {
         const cell = row.cells[column];
         if (!still || column < COLUMNS - 1 || !text === !cell.textContent || number === chosen) setText(cell, text);
       }
-      row.className = !track ? "old" : track.alarm ? "bad" : track.odd ? "odd" : "";
+      row.className = track ? classOf(track) : "old";
       row.ariaSelected = String(number === chosen);
       row.tabIndex = row === entry ? 0 : -1;
     }

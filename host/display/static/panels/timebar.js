@@ -76,7 +76,7 @@ export class TimeBar {
 
   /** @param {string | null} url */
   #show(url) {
-    [this.#url, this.#feed.base, this.#mark] = [url, url ?? LIVE, null];
+    [this.#url, this.#feed.nextBase, this.#mark] = [url, url ?? LIVE, null];
     setPressed("look-back", url !== null);
     setText("replay-reply", "");
     element("timebar").hidden = url === null;
@@ -94,13 +94,15 @@ export class TimeBar {
   /** @param {string} url */
   async #follow(url) {
     while (url === this.#url) {
-      const { at, ended } = await guarded(url).catch((error) => (url === this.#url ? Promise.reject(error) : {}));
+      const { at, ended, seeking } = await guarded(url).catch((error) =>
+        url === this.#url ? Promise.reject(error) : {},
+      );
       if (url !== this.#url) return;
       this.#at = at;
       if (at > Number(input("replay-time").max)) await this.#askExtent();
       if (!this.#dragging) {
         input("replay-time").valueAsNumber = at;
-        setText("replay-clock", `${formatTime(at, true)}${ended ? ", the end" : ""}`);
+        setText("replay-clock", `${formatTime(at, true)}${seeking ? ", seeking…" : ended ? ", the end" : ""}`);
       }
       this.#showMark();
       await pause(POLL_MS);

@@ -17,7 +17,7 @@ const [DAY, NIGHT] = await Promise.all(["static/palette.json", "static/palette-n
 /** Where the top corners' controls lie over the picture. */
 function cornerBoxes() {
   const { x, y } = element("scope").getBoundingClientRect();
-  return [...document.querySelectorAll(".corner.top :is(button, select, span, #reference)")].map((part) => {
+  return [...document.querySelectorAll(".corner.top :is(button, select, span)")].map((part) => {
     const box = part.getBoundingClientRect();
     return new DOMRect(box.x - x, box.y - y, box.width, box.height);
   });
@@ -142,7 +142,8 @@ export class Scope {
     element("orientation").disabled = !isTrue || (heading === null && !this.headUpLost);
     const bearings = { true: "True bearings", bow: "Bearings from the bow" }[this.#reference] ?? "Relative bearings";
     const north = isTrue ? "Heading unknown" : "North unknown";
-    setText("reference", `${bearings}\n${heading === null ? north : `Heading ${formatBearing(heading, true)}`}`);
+    setText("bearings", bearings);
+    setText("heading", heading === null ? north : `Heading ${formatBearing(heading, true)}`);
 
     const under = this.pointer && viewport.shows(this.pointer) && viewport.toPolar(this.pointer);
     setText("cursor", under ? `${formatBearing(under.bearing, isTrue)}\n${formatRange(under.rangeM, unit)}` : "");

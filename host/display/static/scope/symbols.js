@@ -3,9 +3,10 @@
 
 import { on, remember, select, setText } from "../page.js";
 import { toPlane, toPolar } from "../units.js";
+import { Labels } from "./labels.js";
 
 /**
- * @import { Pair, Point, Scene, Track } from "../types.js"
+ * @import { Point, Scene, Track } from "../types.js"
  * @import { Pen } from "./pen.js"
  * @import { Own } from "./trails.js"
  * @import { Viewport } from "./viewport.js"
@@ -19,6 +20,19 @@ const LONGEST_LABEL = 20;
 /** @param {Track} track */
 const placeOf = ({ bearing, range_m }) => ({ bearing, rangeM: range_m });
 
+/** @param {Track} track */
+function shadeOf({ alarm, odd, sensor, stale }) {
+  if (alarm) return "danger";
+  if (sensor === "ais" && stale) return "faded";
+  return odd ? "odd" : sensor === "ais" ? "ais" : "track";
+}
+
+/** @param {Track} track */
+function labelOf({ sensor, number, name, simulated }) {
+  const shortName = [...(name ?? "")].slice(0, LONGEST_LABEL).join("");
+  return [sensor !== "ais" && String(number), shortName, simulated && "SIM"].filter(Boolean).join(" ");
+}
+
 /** Where a past place lies now, if it has stayed on the ground. @param {Past} past @param {Own | null} own */
 function onTheGround(past, own) {
   if (!own || !past.own) return past;
@@ -27,8 +41,8 @@ function onTheGround(past, own) {
   return { bearing: bearing - own.turn, rangeM };
 }
 
-/** A circle is an echo, a diamond a fixed one, and a triangle AIS. @param {Pen} pen @param {Track} track @param {Point} at */
-function traceSymbol(pen, { sensor, motion }, { x, y }) {
+/** A circle is an echo, a diamond a fixed one, and a triangle an AIS ship. @param {Pen} pen @param {Track} track @param {Point} at */
+function traceSymbol(pen, { sensor, motion, aid }, { x, y }) {
   /** @param {number} sides @param {number} radius */
   const polygon = (sides, radius) => {
     const angles = Array.from({ length: sides + 1 }, (_, side) => (2 * Math.PI * side) / sides);
@@ -38,9 +52,9 @@ function traceSymbol(pen, { sensor, motion }, { x, y }) {
     }));
     pen.line(first, ...others);
   };
-  if (sensor !== "radar") polygon(3, sensor === "ais" ? 8 : 6.5);
+  if (sensor !== "radar") polygon(aid ? 4 : 3, sensor === "ais" ? 8 : 6.5);
   if (sensor === "radar" && motion === "fixed") polygon(4, 7);
-  else if (sensor !== "ais") pen.circle({ x, y }, 7);
+  else if (sensor !== "ais") pen.circle({ x, y }, motion === "unknown" && sensor === "radar" ? 5 : 7);
 }
 
 /** They mark the chosen target. @param {Pen} pen @param {string} shade @param {Point} at */
@@ -126,22 +140,24 @@ export class Symbols {
     const acquired = tracks.find(({ status, number }) => status === "tentative" && number === chosen);
     if (acquired) drawBrackets(pen, "track", viewport.toScreen(placeOf(acquired)));
     for (const track of this.#confirmed.toReversed()) this.#drawTrack(pen, track, track.number === chosen);
+
+    const labels = new Labels(pen);
+    for (const track of this.#confirmed) {
+      const [at, needed] = [viewport.toScreen(placeOf(track)), track.alarm || track.number === chosen];
+      if (viewport.shows(at)) labels.draw(shadeOf(track), labelOf(track), at, this.#tipOf(track), needed);
+    }
   }
 
   /** @param {Pen} pen @param {Track} track @param {boolean} chosen */
   #drawTrack(pen, track, chosen) {
     const viewport = this.#viewport;
-    const shade = track.alarm ? "danger" : track.odd ? "odd" : "track";
-    const seconds = Number(select("vector-time").value);
-    const [east, north] = toPlane(placeOf(track));
-    const [right, up] = select("vector-kind").value === "ground" ? track.velocity : track.relative_velocity;
+    const shade = shadeOf(track);
     const at = viewport.toScreen(placeOf(track));
-    const tip = track.has_vector ? viewport.toScreen(toPolar(east + right * seconds, north + up * seconds)) : at;
     const trace = () => {
       traceSymbol(pen, track, at);
-      pen.line(at, tip);
+      pen.line(at, this.#tipOf(track));
     };
-    pen.outline(shade, trace, { width: shade === "track" ? 1.3 : 2 });
+    pen.outline(shade, trace, { width: track.alarm || track.odd ? 2 : 1.3 });
     if (!viewport.shows(at)) return;
 
     const dots = () => {
@@ -150,21 +166,13 @@ export class Symbols {
     };
     pen.stroke(shade, dots, { fill: 1 });
     if (chosen) drawBrackets(pen, shade, at);
+  }
 
-    // The label stands clear of the vector, unless the rim would cut it off there.
-    const name = [...(track.name ?? "")].slice(0, LONGEST_LABEL).join("");
-    const text = [track.sensor !== "ais" && track.number, name, track.simulated && "SIM"]
-      .filter((part) => part === 0 || part)
-      .join(" ");
-    const [across, down] = [
-      (tip.x > at.x ? -1 : 1) * (11 + pen.context.measureText(text).width / 2),
-      tip.y > at.y ? -8 : 8,
-    ];
-    const beside = (/** @type {Pair} */ [x, y], reach = 1) => ({
-      x: at.x + x * across * reach,
-      y: at.y + y * down * reach,
-    });
-    const sides = [1, -1].flatMap((x) => [1, -1].map((y) => /** @type {Pair} */ ([x, y])));
-    pen.label(shade, text, beside(sides.find((side) => viewport.shows(beside(side, 1.7))) ?? sides[0]));
+  /** Where its vector ends on the screen. @param {Track} track */
+  #tipOf(track) {
+    const seconds = track.has_vector ? Number(select("vector-time").value) : 0;
+    const [east, north] = toPlane(placeOf(track));
+    const [right, up] = select("vector-kind").value === "ground" ? track.velocity : track.relative_velocity;
+    return this.#viewport.toScreen(toPolar(east + right * seconds, north + up * seconds));
   }
 }

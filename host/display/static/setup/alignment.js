@@ -1,7 +1,7 @@
 // @ts-check
-// Aligning the picture by one echo whose place is known.
+// Aligning the picture by one echo whose place is known, or by the AIS of passing ships.
 
-import { button, element, input, onSubmit, setText } from "../page.js";
+import { button, element, input, on, onSubmit, setText } from "../page.js";
 import { echoNear } from "../scope/echoes.js";
 import { formatBearing, formatRange, parseRange } from "../units.js";
 import { Reply } from "./reply.js";
@@ -10,7 +10,7 @@ import { Reply } from "./reply.js";
  * @import { Pen } from "../scope/pen.js"
  * @import { Polar } from "../scope/polar.js"
  * @import { Viewport } from "../scope/viewport.js"
- * @import { Place } from "../types.js"
+ * @import { AisAlignment, Place } from "../types.js"
  * @import { Device, Values } from "./device.js"
  */
 
@@ -24,6 +24,10 @@ export class Alignment {
   #reply;
   /** @type {(Place & { isLand?: boolean, radar: string, seenWith: Values }) | null} */
   #picked = null;
+  /** @type {{ radar: string, places: object, seenWith: Values } | null} */
+  #offered = null;
+  #outdated = ""; // The offer that stood when the picture last moved.
+  #latest = "";
 
   /** @param {Device} device @param {Viewport} viewport @param {Polar} polar */
   constructor(device, viewport, polar) {
@@ -35,10 +39,31 @@ export class Alignment {
     device.listen(({ moved }) => {
       if (!moved) return;
       polar.wipe();
+      this.#withdraw();
       this.drop(this.#picked ? "The picture has moved, so the echo is no longer picked." : "");
     });
     onSubmit("alignment", () => this.#align());
+    on("align-by-ais", "click", () => {
+      const offered = this.#offered;
+      this.#withdraw();
+      if (offered) this.#send(offered.radar, offered.places, offered.seenWith);
+    });
     this.drop();
+  }
+
+  /** @param {AisAlignment | null | undefined} found @param {string | null} radar Null if its picture is not live. */
+  offer(found, radar) {
+    const [places, seenWith] = [found?.correction, this.#device.state?.placing];
+    this.#latest = JSON.stringify(places ?? null);
+    this.#offered = radar && places && seenWith && this.#latest !== this.#outdated ? { radar, places, seenWith } : null;
+    element("by-ais").hidden = !found;
+    setText("ais-alignment", found?.text ?? "");
+    button("align-by-ais").disabled = !this.#offered;
+  }
+
+  #withdraw() {
+    [this.#offered, this.#outdated] = [null, this.#latest];
+    button("align-by-ais").disabled = true;
   }
 
   drop(why = "") {
@@ -67,9 +92,14 @@ export class Alignment {
     const { metres, fault } = parseRange(input("known-range").value, this.#viewport.unit);
     if (fault) return setText("align-reply", fault, true);
     this.drop();
-    const [sac, sic] = radar.split(/[/ ]/).map(Number);
     const known = { bearing: input("known-bearing").valueAsNumber, range_m: metres };
-    const body = { sac, sic, seen: { bearing, range_m: rangeM }, known, seen_with: seenWith };
+    this.#send(radar, { seen: { bearing, range_m: rangeM }, known }, seenWith);
+  }
+
+  /** @param {string} radar @param {object} places Where something is `seen`, and `known` to be. @param {Values} seenWith */
+  #send(radar, places, seenWith) {
+    const [sac, sic] = radar.split(/[/ ]/).map(Number);
+    const body = { sac, sic, ...places, seen_with: seenWith };
     this.#reply.to("align", body, "Aligning…", "Aligned. Check the next turn, then save.");
   }
 
