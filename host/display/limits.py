@@ -10,7 +10,7 @@ from aiohttp.typedefs import Handler, Middleware
 
 MOST_BYTES = 4096  # Of a request's body,
 MOST_ORDER_BYTES = 512 << 10  # unless it may hold every zone with all its corners.
-MOST_UNREAD_BYTES = 128 << 20  # Of all answers together.
+MOST_UNREAD_BYTES = 256 << 20  # Of all answers together: room for 30 whole pictures.
 UNREAD_S = 30.0
 
 _MOST_ADDRESSES = 4096
