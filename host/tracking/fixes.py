@@ -7,10 +7,12 @@ from collections import deque
 import numpy as np
 
 from literadar.host.messages import seconds_between
+from literadar.host.nmea import Reading
 from literadar.host.tracking.timing import Clock
 
 _REMEMBERED = 16
 _MOST_DELAY_S = 3.0  # A radar's clock that makes the promptest fix older than this is not on UTC.
+_STUCK_S = 1.5  # Fixes that give whole seconds share a time for less.
 _MOST_JITTER_S = 10.0  # Beyond which it is the receiver's time that has changed, or stopped.
 
 _FIRST_ERROR_M, _LEAST_ERROR_M = 2.0, 1.5  # I034/120 comes in steps of 2.4 m.
@@ -26,10 +28,19 @@ class Ages:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._instrument = ""
+        self._first = Reading(), -math.inf  # With the latest time, and its arrival.
         self._lags: deque[float] = deque(maxlen=_REMEMBERED)
 
-    def time_of(self, time_of_day: float, arrival: float, instrument: str) -> float:
-        """The radar's time of a fix, from its own and from the radar's time of its arrival."""
+    def time_of(self, fix: Reading, arrival: float) -> float | None:
+        """The radar's time of a fix, given that of its arrival. None if its own time is absent, or stuck."""
+        time_of_day, instrument = fix.time_of_day, fix.instrument
+        first, since = self._first
+        if time_of_day != first.time_of_day:
+            self._first = fix, arrival
+        elif fix.position != first.position and arrival - since > _STUCK_S:
+            return None
+        if time_of_day is None:
+            return None
         lag = seconds_between(time_of_day, arrival)
         if instrument != self._instrument or abs(lag - min(self._lags, default=lag)) > _MOST_JITTER_S:
             self._instrument = instrument

@@ -15,6 +15,7 @@ from literadar.host.tracking.timing import Clock
 
 _PREFERRED_S = 10.0  # After an instrument's fix, the radar's own are passed over for so long.
 _PATIENCE_S = 10.0  # For a heading that is needed and expected, before it counts as lost.
+_SLOWEST_FIX_S = 2.0  # For so long, a ship's markers may carry one and the same.
 _STOPPED_KN = 0.5  # Below which a receiver may give no course.
 
 
@@ -56,17 +57,15 @@ class Navigator:
             self._heading_doubt = reading.doubt
         if self.site:
             return
-        arrival = time
-        if timed := reading.position is not None and reading.time_of_day is not None:
-            assert reading.time_of_day is not None
-            time = self._ages.time_of(reading.time_of_day, arrival, reading.instrument)
+        arrival, own_time = time, self._ages.time_of(reading, time) if reading.position else None
+        time = arrival if own_time is None else own_time
         if reading.speed_kn is not None and (reading.course is not None or reading.speed_kn < _STOPPED_KN):
             self.path.steer(
                 time, reading.course or 0, 0 if reading.course is None else reading.speed_kn * KNOT
             )
         if reading.position is not None:
             self._navigated, self._position_doubt = arrival, reading.doubt
-            self.path.add(time, reading.position, timed)
+            self.path.add(time, reading.position, timed=own_time is not None)
 
     def mark(self, time: float, position: Position | None) -> None:
         """Take what one of the radar's markers gives."""
@@ -88,6 +87,16 @@ class Navigator:
         """Whether it is known to be no fixed site: it has moved, or has a compass."""
         return not self.site and (self.path.under_way or self.compass.time > -math.inf)
 
+    def may_soon_move(self, now: float, period_s: float) -> bool:
+        """Whether the next fix will tell if unknown bearings are a fixed site's."""
+        path = self.path
+        if self.site or self.plot_bearings is not Bearings.UNKNOWN or path.under_way:
+            return False
+        return (
+            path.time - path.first <= _SLOWEST_FIX_S
+            and 0 <= now - path.first < _SLOWEST_FIX_S + 1.5 * period_s
+        )
+
     def bearings(self, now: float) -> Bearings:
         """What tracks can have."""
         adds = self.plot_bearings is Bearings.BOW and self.compass.known(now)
@@ -104,7 +113,7 @@ class Navigator:
 
     def way(self, time: float) -> tuple[float, float]:
         """Her speed in knots and her course."""
-        velocity = self.path.way(np.array([time]))[1][0]
+        velocity = self.path.way(np.array([time], float))[1][0]
         course = math.degrees(math.atan2(velocity.real, velocity.imag)) - self.path.north
         return abs(velocity) / KNOT, course % 360 % 360
 

@@ -44,6 +44,7 @@ class Path:
 
     def __init__(self, compass: Compass | None = None) -> None:
         self.time = -math.inf  # Of the last fix that is in use.
+        self.first = math.inf  # The time of the first.
         self.life_s = FIX_LIFE_S  # After so long without one, all begins anew.
         self.north = 0.0  # The plane's bearing of true north.
         self.revisions = 0  # Rises whenever her way so far is replaced by a better one.
@@ -108,7 +109,7 @@ class Path:
         """Take a fix. Unless it is `timed`, it may be up to a second older than `time`."""
         way = self._way[1] if abs(time - self._way[0]) < _WAY_LIFE_S else None
         if self._last is None:
-            self._home = position
+            self._home, self.first = position, time
             self._begin(time, position, way)
             return
         last_position, last = self._last
@@ -177,7 +178,7 @@ class Path:
         assert self._anchor
         if self.still:
             return self._anchor[0]
-        lat, lon = self.positions(self.places(np.array([time])))[0].tolist()
+        lat, lon = self.positions(self.places(np.array([time], float)))[0].tolist()
         return lat, lon
 
     def _place_of(self, position: Position) -> complex:

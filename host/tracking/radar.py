@@ -156,7 +156,7 @@ class TrackedRadar:
         if (period_s := self._beam.known_s) is None:
             return []
         until = waiting.complete(now, period_s)
-        if until - waiting.settled < _STEP * period_s:
+        if until - waiting.settled < _STEP * period_s or self.navigator.may_soon_move(now, period_s):
             return []
         # A plot is better placed between two readings than after them.
         path, compass = self.navigator.path, self.compass

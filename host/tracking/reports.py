@@ -17,6 +17,7 @@ from literadar.host.tracking.state import Motion, Status, TrackState
 from literadar.host.tracking.timing import Clock
 from literadar.host.tracking.zones import Zones
 
+_AT_REST = 0.75  # m/s.
 _STATUSES = np.array([Status.TENTATIVE, Status.CONFIRMED, Status.LOST], object)
 _MOTIONS = np.array([Motion.UNKNOWN, Motion.MOVING, Motion.FIXED], object)
 _DEFAULTS = {field.name: repeat(field.default) for field in fields(TrackState)}
@@ -55,9 +56,11 @@ class Reporter:
         offset, relative = place - own, velocity - own_velocity
         path = frame.navigator.path
         if frame.grounded and not path.still:
+            # What lies still beside a radar at rest has only its echo's wandering to show.
+            apace = (rows["motion"] == motion.MOVING) | (np.hypot(*own_velocity.T) > _AT_REST)
             if period_s:
-                self.lines.add(rows, own, own_velocity, period_s, path.turning)
-            relative = self.lines.bounded(rows["number"].tolist(), relative)
+                self.lines.add(rows[apace], own[apace], own_velocity[apace], period_s, path.turning)
+            relative[apace] = self.lines.bounded(rows["number"][apace].tolist(), relative[apace])
             self.lines.forget(rows["number"][rows["ended"]].tolist())
         else:
             self.lines.clear()

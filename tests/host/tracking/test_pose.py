@@ -1,12 +1,15 @@
 """Own ship's place and heading, as the detector asks for them."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from literadar.host.analysis.identity import Identities
 from literadar.host.messages import Datagram
 from literadar.host.tracking import Pose, Tracker
+from literadar.host.tracking.ownship import Path
 from tests.host.tracking import sea
 
 OWN = sea.Ship(0, 0, 40, 12)
@@ -36,3 +39,24 @@ def test_the_instruments_serve_before_the_radar_has_sent_a_marker():
 @pytest.mark.parametrize("seconds", [0, 30])
 def test_what_is_stale_is_not_known(seconds):
     assert sailed("bow", seconds)(seconds + 20) == Pose(None, None)
+
+
+@pytest.mark.parametrize("latitude", [0, 82])
+def test_she_sails_along_a_parallel_across_the_date_line(latitude):
+    path = Path()
+    metres_a_degree = (
+        111_319.5
+        * math.cos(math.radians(latitude))
+        / math.sqrt(1 - 0.006694 * math.sin(math.radians(latitude)) ** 2)
+    )
+
+    def position(time):
+        return latitude, (10 * (time - 300) / metres_a_degree) % 360 - 180
+
+    for time in range(0, 601, 5):
+        path.add(time, position(time), timed=True)
+    east, north = path.velocities(np.array([600.0]))[0]
+    assert (math.hypot(east, north), math.degrees(math.atan2(east, north)) - path.north) == pytest.approx(
+        (10, 90), abs=0.2
+    )
+    assert path.position_at(605) == pytest.approx(position(605), abs=3e-5) and not path.doubt(600)

@@ -1,6 +1,7 @@
 """Own ship's faulty instruments spoil no alarm, and no figure is labelled as better than it is."""
 
 import json
+import re
 from dataclasses import replace
 
 import dpkt
@@ -260,3 +261,12 @@ def test_the_nmea_in_a_capture_is_used_at_its_time(tmp_path):
     lines = [json.loads(line) for line in result.stdout.splitlines()]
     assert len({line["number"] for line in lines}) == 3 and all(line["lat"] for line in lines[-3:])
     assert sorted(line["speed_kn"] for line in lines[-3:]) == pytest.approx([0, 10, 14], abs=0.5)
+
+
+@pytest.mark.parametrize("stamp", ["123519", ""])
+def test_fixes_whose_time_is_stuck_or_absent_count_at_their_arrival(stamp):
+    def edit(time, port, text):
+        return time, port, sentence(re.sub(r"RMC,[\d.]+", f"RMC,{stamp}", text[1:-5]))
+
+    log = edited(replace(SHORT, seconds=30), edit)
+    assert all(state.over_ground for state in log.states) and log.radar.speed_kn == pytest.approx(12, abs=0.2)
