@@ -27,7 +27,8 @@ class Sentences:
     def feed(self, link: str, data: bytes, time_ns: int) -> list[Sentence]:
         rest, began_ns = self._rests.pop(link, ("", time_ns))
         stream = rest + data.decode("latin-1")
-        found, used = [], 0
+        found: list[Sentence] = []
+        used = 0
         for match in _SENTENCE.finditer(stream):
             text = match["text"]
             start_ns = began_ns if match.start("text") < len(rest) else time_ns
