@@ -14,9 +14,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from literadar.host.detection.clutter import Clutter
-from literadar.host.detection.echoes import LONGEST_SHIP_M, Echoes, Lit, Rows, Size, label, measure
+from literadar.host.detection.echoes import (
+    LONGEST_SHIP_M,
+    Echoes,
+    Lit,
+    Mask,
+    Places,
+    Rows,
+    Size,
+    label,
+    measure,
+)
 from literadar.host.detection.frame import Frame, Pose
-from literadar.host.detection.land import Land, Mask, Places
+from literadar.host.detection.land import FIXED, Land
 from literadar.host.detection.laps import Laps
 from literadar.host.detection.lobes import Lobes
 from literadar.host.detection.rivals import Rivals
@@ -30,6 +40,7 @@ from literadar.host.tracking.timing import USUAL_PERIOD_S
 _ASHORE = 0.4  # The share of an echo that is on land, from which it is land.
 _FIRST_BEAM, _BEAMS = 4.0, (1.0, 8.0)  # Degrees.
 _ACQUIRED_M = 30.0
+_PULSE = 2  # Columns.
 _BLANK_TURNS = 3
 _LEAST_COLUMNS = 256
 _CHART_ROWS, _CHART_BINS, _CROWD_STEP = 360, 256, 8
@@ -216,7 +227,7 @@ class Detector:
             self._land.forget(self._frame.place)
         if not old or old.scale != strip.scale:
             messages += self._drain()
-            rivals = Rivals(strip.scale.columns, strip.step)
+            rivals = Rivals(strip.scale, strip.step)
             self._picture = _Picture(strip.scale, strip.step, Clutter(strip.scale), rivals)
             self._land.set_scale(strip.scale, self._frame.place)
         else:
@@ -239,14 +250,16 @@ class Detector:
         assert self._picture
         clutter = self._picture.clutter
         every = np.broadcast_arrays(np.arange(len(rows))[::2, None], clutter.sampled[::2])
-        taken = self._land.at(*self._places(rows, *every)).land
-        clutter.learn(strip, taken.repeat(2, 0).repeat(2, 1)[: len(rows)])
+        places, range_m = self._places(rows, *every)
+        known = self._land.at(places, range_m).land, self._ships.wide(places, self._time, self._frame.place)
+        relief = clutter.learn(strip, *(each.repeat(2, 0).repeat(2, 1)[: len(rows)] for each in known))
         median, threshold = clutter.at(strip.bearing)
         cells = np.flatnonzero((strip.smooth > threshold) & (strip.sharp > median))
         row, column = np.divmod(cells, strip.scale.columns)
-        level = threshold.take(cells)
-        excess = (strip.smooth.take(cells) - level) / np.maximum(level - median.take(cells), 1)
-        return Lit(row, column, excess, *self._land.at(*self._places(rows, row, column)))
+        level = strip.smooth.take(cells)
+        excess = clutter.excess(level, median.take(cells), threshold.take(cells))
+        peak = level > relief.peaks(row, column, median)
+        return Lit(row, column, excess, peak, *self._land.at(*self._places(rows, row, column)))
 
     def _decide(self, which: int) -> list[Plot | North]:
         """Judge the echoes whose centres are in one of the parts, and learn from its cells."""
@@ -265,19 +278,26 @@ class Detector:
             return labels, found, self._largest.holds(found.range_m, found.length_m, found.across_m)
 
         whole, echoes, small = echoes_of(lit)
-        afloat = small & (echoes.on_land < _ASHORE)
-        # A ship that touches the land is what is left of their echo without it.
-        (rest,) = np.nonzero(~afloat[whole] & ~lit.land)
-        rest = rest[self._ships.near(self._places(rows, lit.row[rest], lit.column[rest])[0])]
-        piece, pieces, small_piece = echoes_of(lit[rest])
-        echo = whole.copy()
-        echo[rest] = piece + len(echoes)
+        # An echo's middle is not known if the video ends in it. The first cells hold the radar's own pulse.
+        afloat = small & (echoes.on_land < _ASHORE) & ~echoes.cut & (echoes.range_m > _PULSE * scale.column_m)
         vast = (~small & (echoes.area_m2 > LONGEST_SHIP_M**2))[whole]
-        echoes, possible = Echoes.joined([echoes, pieces]), np.append(afloat, small_piece)
-        afloat = np.append(afloat, np.zeros(len(pieces), bool))
+        # A ship that touches the land is what is left of their echo without it.
+        peak = ~afloat[whole] & lit.peak
+        (rest,) = np.nonzero(~afloat[whole] & ~(lit.land & (lit.persistence >= FIXED)) & ~peak)
+        time, places = float(rows.time[first]), self._places(rows, lit.row[rest], lit.column[rest])[0]
+        rest = rest[self._ships.near(places, time, fringe=lit.land[rest])]
+        echo, possible = whole.copy(), afloat
+        for cells, free in (rest, False), (np.flatnonzero(peak), True):
+            if len(cells):
+                piece, pieces, small = echoes_of(lit[cells])
+                pieces.persistence *= not free
+                echo[cells] = piece + len(echoes)
+                echoes, possible = Echoes.joined([echoes, pieces]), np.append(possible, small)
+                afloat = np.append(afloat, small & free)
+        due = (echoes.row >= first - 0.5) & (echoes.row < last - 0.5)
         tracked, proven = np.zeros((2, len(echoes)), bool)
         tracked[possible], proven[possible] = self._ships.claim(
-            echoes[possible], float(rows.time[first]), scale.column_m
+            echoes[possible], (due & afloat)[possible], time, scale.column_m
         )
 
         learnt = (lit.row >= first) & (lit.row < last) & ~proven[echo]
@@ -285,7 +305,7 @@ class Detector:
             rows[first:last], step, replace(lit[learnt], row=lit.row[learnt] - first), vast[learnt]
         )
 
-        due = (echoes.row >= first - 0.5) & (echoes.row < last - 0.5) & (afloat | proven)
+        due &= afloat | proven
         echoes, tracked, proven = echoes[due], tracked[due], proven[due]
         column = (echoes.range_m - scale.first_m) / scale.column_m
         rivals.add(echoes.bearing[~tracked], column[~tracked], echoes.mass[~tracked])

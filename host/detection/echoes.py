@@ -10,11 +10,16 @@ from scipy import ndimage
 from literadar.host.detection.sweep import Scale
 from literadar.host.tracking.geodesy import Floats
 
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Places = NDArray[np.complex64]  # Metres north, plus i times metres east.
+
 LONGEST_SHIP_M = 450.0
 
 _JOIN_M = 8.0  # Parts of an echo that are no further apart in range are one.
 _LOBES = 2.5  # Beams, beyond which an echo's width may be side lobes.
-_CORE = 0.5  # Of its heaviest row, that the rows of the main lobe weigh.
+_LOBED = 1.5
+_CORES = 0.5, 0.65, 0.8  # Of its heaviest row, that those of the ship weigh. The first that fits is taken.
 
 
 class Size(NamedTuple):
@@ -24,7 +29,14 @@ class Size(NamedTuple):
     beam: float  # The width of a small echo, in degrees.
 
     def holds(self, range_m: Floats, length_m: Floats, across_m: Floats) -> NDArray[np.bool_]:
-        return (length_m <= self.length_m) & (across_m <= self.length_m + np.radians(2 * self.beam) * range_m)
+        return (length_m <= self.length_m) & (across_m <= self.across_m(range_m))
+
+    def across_m(self, range_m: Floats) -> Floats:
+        return self.length_m + np.radians(2 * self.beam) * range_m
+
+    def area_m2(self, range_m: Floats) -> Floats:
+        """With side lobes and wake."""
+        return _LOBED * self.length_m * self.across_m(range_m)
 
 
 @dataclass(slots=True)
@@ -57,7 +69,8 @@ class Lit(Table):
 
     row: NDArray[np.intp]
     column: NDArray[np.intp]
-    excess: NDArray[np.float32]  # In distances from the clutter's median to the threshold.
+    excess: NDArray[np.float32]  # Over the threshold.
+    peak: Mask  # Whether it stands out from a squall.
     persistence: NDArray[np.float32]
     land: NDArray[np.bool_]
 
@@ -73,7 +86,8 @@ class Echoes(Table):
     width: Floats  # With `length_m`, without side lobes.
     length_m: Floats
     spread: Floats  # The width with them.
-    area_m2: Floats
+    area_m2: Floats  # Likewise.
+    cut: Mask  # By the end of the video.
     mass: Floats  # The sum of its cells' excess.
     persistence: Floats
     on_land: Floats  # The share of its cells.
@@ -107,9 +121,23 @@ def measure(lit: Lit, echo: NDArray[np.intp], rows: Rows, step: float, scale: Sc
     bearing = np.unwrap(rows.bearing, period=360)[lit.row]
     spread = _extent(echo, bearing, len(cells)) + step
     weight = lit.excess.astype(float)
-    for wide in np.flatnonzero(spread > _LOBES * beam):
-        (members,) = np.nonzero(echo == wide)
-        weight[members] *= _main_lobe(lit.row[members], weight[members], max(1, round(beam / step)))
+    ranges_m = scale.ranges_m(lit.column)
+    middle_m = np.bincount(echo, ranges_m) / cells
+    area_m2 = cells * scale.column_m * np.radians(step) * middle_m
+    most_rows = (np.degrees(LONGEST_SHIP_M / np.maximum(middle_m, 1)) + beam) / step
+    long = _extent(echo, ranges_m, len(cells)) + scale.column_m > LONGEST_SHIP_M
+    # Side lobes draw thin arcs from a strong echo, and a wake a thin line. The ship is where it is thickest.
+    for n in np.flatnonzero(
+        (long | (spread > _LOBES * beam)) & (area_m2 <= Size(LONGEST_SHIP_M, beam).area_m2(middle_m))
+    ):
+        (members,) = np.nonzero(echo == n)
+        if spread[n] > _LOBES * beam:
+            across = weight[members] * ranges_m[members].clip(1)
+            weight[members] *= _thickest(lit.row[members], across, round(beam / step), most_rows[n])
+        members = members[weight[members] > 0]
+        if np.ptp(ranges_m[members]) + scale.column_m > LONGEST_SHIP_M:
+            along = weight[members] * ranges_m[members].clip(1)
+            weight[members] *= _thickest(lit.column[members], along, 3, LONGEST_SHIP_M / scale.column_m)
     core = weight > 0
     total = np.bincount(echo, weight)
 
@@ -128,7 +156,8 @@ def measure(lit: Lit, echo: NDArray[np.intp], rows: Rows, step: float, scale: Sc
         width=_extent(echo[core], bearing[core], len(cells)) + step,
         length_m=(_extent(echo[core], lit.column[core].astype(float), len(cells)) + 1) * scale.column_m,
         spread=spread,
-        area_m2=np.bincount(echo, core) * scale.column_m * np.radians(step) * range_m,
+        area_m2=area_m2,
+        cut=np.bincount(echo, (lit.column == scale.columns - 1) & core) > 0,
         mass=total,
         persistence=mean(lit.persistence),
         on_land=np.bincount(echo, lit.land) / cells,
@@ -142,9 +171,13 @@ def _extent(echo: NDArray[np.intp], values: Floats, count: int) -> Floats:
     return most - least
 
 
-def _main_lobe(row: NDArray[np.intp], weight: Floats, beam_rows: int) -> NDArray[np.bool_]:
-    """Side lobes draw thin arcs from a strong echo, so the ship is where it is thickest."""
-    row = row - row.min()
-    profile = ndimage.uniform_filter1d(np.bincount(row, weight), beam_rows | 1, mode="constant")
-    runs = ndimage.label(profile >= _CORE * profile.max())[0]
-    return runs[row] == runs[profile.argmax()]
+def _thickest(index: Indices, weight: Floats, smoothing: int, most: float) -> Mask:
+    """Which cells are in the run of rows or columns round the heaviest. If it can be, that is `most` long."""
+    index = index - index.min()
+    profile = ndimage.uniform_filter1d(np.bincount(index, weight), smoothing | 1, mode="constant")
+    top = profile.argmax()
+    for share in _CORES:
+        runs = np.cumsum(thin := profile < share * profile[top])
+        if np.count_nonzero(core := (runs == runs[top]) & ~thin) <= most:
+            break
+    return core[index]

@@ -14,12 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from literadar.host.detection.echoes import Lit, Rows, Size
+from literadar.host.detection.echoes import Lit, Mask, Places, Rows, Size
 from literadar.host.detection.sweep import Scale
 from literadar.host.tracking.geodesy import Floats
-
-Mask = NDArray[np.bool_]
-Places = NDArray[np.complex64]  # Metres north, plus i times metres east.
 
 LEARNING_TURNS = 10
 
@@ -31,9 +28,10 @@ _BEARINGS = 2048
 _DARK, _LIT, _VAST = 1, 2, 3  # 0 was not looked at.
 _SURVEY_TURNS = 3
 _TRAIL_TURNS = 24
+_GONE_TURNS, _AFRESH_TURNS = 10, 24
 _MOVED = 0.3  # The share of sure land that is missing when the alignment has changed.
 _MEMORY_S, _MEMORY_TURNS = 180.0, (32, 128)
-_FIXED, _FRINGE = 0.35, 0.1  # Shares of turns.
+FIXED, _FRINGE = 0.35, 0.1  # Shares of turns.
 _LINK, _SHORE = 3, 6  # Pixels: twice the first joins fixed echoes, and a fringe reaches the second.
 _CROWD = 4  # So many fixed echoes together are not lone ones.
 _VAST_RATE = 0.25  # The weight of a turn for an echo that is too large for a ship.
@@ -72,11 +70,12 @@ class _Chart:
         self.share = np.zeros((_SIDE, _SIDE), np.float32)
         self.turns = np.zeros((_SIDE, _SIDE), np.uint8)  # In which a pixel was looked at, up to the memory.
         self.age = np.zeros((_SIDE, _SIDE), np.uint8)  # Turns for which its share has been a fringe's.
+        self.dark = np.zeros((_SIDE, _SIDE), np.uint8)  # Turns since it was last lit.
         self.land = np.zeros((_SIDE, _SIDE), bool)
 
     @property
     def _layers(self) -> tuple[NDArray, ...]:
-        return self.share, self.turns, self.age, self.land
+        return self.share, self.turns, self.age, self.dark, self.land
 
     def pixels(self, places: Places) -> NDArray[np.intp]:
         """As flat indices. What is off the chart gets its edge."""
@@ -110,8 +109,12 @@ class _Chart:
         rate = np.maximum(np.reciprocal(turns, dtype=np.float32), (seen == _VAST) * np.float32(_VAST_RATE))
         strange = np.count_nonzero(lit & (share < _FRINGE))
         share += rate * (lit - share)
+        dark = (np.minimum(self.dark.take(pixels), 254) + 1) * ~lit
+        # A shower has passed, or a ship has left. What was seldom lit must be missed for longer.
+        gone = (share >= FIXED) & (share * dark > _GONE_TURNS)
+        share[gone], turns[gone] = 0, np.minimum(turns[gone], _AFRESH_TURNS)
         age = np.minimum(self.age.take(pixels) + 1, _TRAIL_TURNS) * (share >= _FRINGE)
-        for layer, values in (self.share, share), (self.turns, turns), (self.age, age):
+        for layer, values in (self.share, share), (self.turns, turns), (self.age, age), (self.dark, dark):
             layer.reshape(-1)[pixels] = values
         return _Lesson(
             sure=np.count_nonzero(sure),
@@ -122,7 +125,7 @@ class _Chart:
 
     def survey(self, middle: complex, largest: Size) -> None:
         """Land is what is fixed, and either larger than a ship or in a crowd."""
-        fixed = (self.share >= _FIXED) & (self.turns > 1)
+        fixed = (self.share >= FIXED) & (self.turns > 1)
         north, east = np.nonzero(fixed)
         if not len(north):
             self.land[:] = False
@@ -241,7 +244,7 @@ class Land:
         memory = int(np.clip(_MEMORY_S / period_s, *_MEMORY_TURNS))
         lessons = [chart.learn(self._lap, memory) for chart in self._charts]
         self._lap = _Lap(self._scale)
-        self.learning = lessons[-1].young > 0.25
+        self.learning = bool(lessons[-1].young > 0.25)
         self._laps += 1
         coarser = None
         for n, chart in enumerate(reversed(self._charts)):

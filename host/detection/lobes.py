@@ -10,6 +10,7 @@ _LIGHTER = 0.4  # Of the ship's echo, that one through a side lobe weighs at mos
 _GIANTS = 4  # The heaviest echoes of a lap, which may have rings.
 _LEAST_RING = 25.0  # Degrees of it that are lit,
 _CONTRAST = 2.5  # and how many times as much that is as on either side.
+_FIXED = 0.3  # The persistence from which an echo is of the land.
 _LAPS = 6  # For which a ring is expected again.
 
 
@@ -38,9 +39,10 @@ class Lobes:
             for giant in np.argsort(-echoes.mass)[:_GIANTS]:
                 range_m, half_m = echoes.range_m[giant], echoes.length_m[giant] / 2
                 mass = _LIGHTER * echoes.mass[giant]
-                lit = np.where(echoes.mass < mass, echoes.width * (echoes.persistence < 0.3), 0)
+                lit = np.where(echoes.mass < mass, echoes.width * (echoes.persistence < _FIXED), 0)
                 apart = np.abs(echoes.range_m - range_m) / half_m
                 inside, beside = lit[apart < 1].sum(), lit[(apart >= 1) & (apart < 3)].sum() / 2
+                inside += (echoes.spread[giant] - echoes.width[giant]) * (echoes.persistence[giant] < _FIXED)
                 if inside > max(_LEAST_RING, _CONTRAST * beside):
                     rings.append(np.array([range_m - half_m, range_m + half_m, mass, _LAPS]))
         self._rings = np.array(rings).reshape(-1, 4)

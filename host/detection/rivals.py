@@ -11,11 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from literadar.host.detection.sweep import Scale
 from literadar.host.tracking.geodesy import Floats
 
 _LAPS, _MOST_KEPT = 12, 40_000
 _NEIGHBOURS = 64
-_PLOTS_A_CELL, _PLOTS_A_TURN = 1e-3, 1000  # The most false ones.
+# The most false ones. A tracker's gate is some cells across, but never only a few metres.
+_PLOTS_A_CELL, _PLOTS_A_GATE, _PLOTS_A_TURN = 1e-3, 0.08, 1000
+_GATE_CELLS, _GATE_M = 3, 30.0
+_OUTSTANDING = 6.0  # Times the mass of nearly all others.
 _CROWDED = 0.1  # The share of echoes that become plots.
 
 
@@ -27,9 +31,9 @@ class Rank(NamedTuple):
 class Rivals:
     """Places are in rows and columns, in which clutter's echoes are about as dense at any range."""
 
-    def __init__(self, columns: int, step: float) -> None:
-        self._step, self._rows = step, 360 / step
-        self._allowed = min(_PLOTS_A_CELL, _PLOTS_A_TURN / (columns * self._rows))
+    def __init__(self, scale: Scale, step: float) -> None:
+        self._scale, self._step, self._rows = scale, step, 360 / step
+        self._allowed = min(_PLOTS_A_CELL, _PLOTS_A_TURN / (scale.columns * self._rows))
         self._laps: deque[Floats] = deque(maxlen=_LAPS)
         self._new: list[Floats] = []
         self._tree: KDTree | None = None
@@ -52,7 +56,11 @@ class Rivals:
         if self._tree is None or not len(mass):
             return Rank(np.full(len(mass), np.log(_NEIGHBOURS)), np.ones(len(mass), bool))
         near, allowed = self._neighbours(bearing, column)
-        heavier = (self._masses[near] >= mass[:, None]).sum(1)
+        masses = self._masses[near]
+        heavier = (masses >= mass[:, None]).sum(1)
+        # A ship that has no track yet would otherwise be outranked by her own echoes.
+        outstanding = (masses * _OUTSTANDING >= mass[:, None]).sum(1) < _LAPS + allowed
+        heavier[outstanding & (heavier >= allowed)] = 0
         return Rank(np.log(allowed / (heavier + 1)).clip(0), heavier < allowed)
 
     def crowded(self, bearing: Floats, column: Floats) -> NDArray[np.bool_]:
@@ -65,7 +73,14 @@ class Rivals:
         """The nearest echoes, and how many of them may be plots."""
         assert self._tree
         distance, near = self._tree.query(self._places(bearing, column), _NEIGHBOURS)
-        allowed = self._allowed * np.pi * distance[:, -1] ** 2 * max(len(self._laps), 1)
+        gate_m2 = (_GATE_CELLS * self._scale.column_m + _GATE_M) ** 2
+        cell_m2 = self._scale.column_m * np.radians(self._step) * self._scale.ranges_m(column)
+        allowed = (
+            np.minimum(self._allowed, _PLOTS_A_GATE * cell_m2 / gate_m2)
+            * np.pi
+            * distance[:, -1] ** 2
+            * max(len(self._laps), 1)
+        )
         return near, allowed.clip(2, _NEIGHBOURS + 1)
 
     def _places(self, bearing: Floats, column: Floats) -> Floats:

@@ -3,20 +3,22 @@
 import cmath
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from literadar.host.detection.echoes import Echoes
+from literadar.host.detection.echoes import LONGEST_SHIP_M, Echoes, Mask, Places
 from literadar.host.detection.frame import Anchor, Frame
 from literadar.host.messages import DAY_S, seconds_between
 from literadar.host.tracking.geodesy import KNOT
-from literadar.host.tracking.state import Status, TrackState
+from literadar.host.tracking.state import Motion, Status, TrackState
 
 _LEAST_WAY_M = 30.0  # Beyond its own echo, that a track must go to prove itself a ship.
+_PROVEN_TURNS, _SEASONED_TURNS = 3, 20  # In which it was seen clear of the land.
 _SILENT_S = 60.0  # After which a ship is forgotten, unless its track says more.
 _SIZE_RATE = 0.2
 _GATE_M, _GATE_RAD = 15.0, math.radians(1.0)
+_WIDE_RAD = 0.1  # From which a ship's echo would be taken for clutter.
 
 
 @dataclass(slots=True)
@@ -26,7 +28,30 @@ class _Ship:
     velocity: complex
     first_place: complex
     size_m: float = 0.0  # Of its echo, once it has claimed one.
-    proven: bool = False
+    clear_turns: int = 0
+    moving: bool = False
+    travelled: bool = False  # So far that no rock could have.
+    acquired: bool = False  # The operator vouches for it.
+
+    @property
+    def proven(self) -> bool:
+        return self.acquired or ((self.moving or self.travelled) and self.clear_turns >= _PROVEN_TURNS)
+
+    @property
+    def seasoned(self) -> bool:
+        return self.travelled and self.clear_turns >= _SEASONED_TURNS
+
+    def covers(self, places: Places, time: float) -> Mask:
+        place = self.place + self.velocity * seconds_between(self.time, time)
+        radius_m = min(self.size_m, LONGEST_SHIP_M / 2 + self.size_m / 4) + 2 * _LEAST_WAY_M
+        return np.abs(places - np.complex64(place)) < radius_m
+
+
+class Claims(NamedTuple):
+    """For each echo."""
+
+    tracked: Mask  # It lies where a track is expected,
+    proven: Mask  # and that is known to be a ship.
 
 
 class Ships:
@@ -45,14 +70,14 @@ class Ships:
         velocity = cmath.rect(state.speed_kn * KNOT, math.radians(state.course + frame.north))
         ship = self._tracked.setdefault(state.number, _Ship(state.time_of_day, place, velocity, place))
         ship.time, ship.place, ship.velocity = state.time_of_day, place, velocity
-        if not ship.proven and not state.misses and ship.size_m:
-            ship.proven = abs(place - ship.first_place) > ship.size_m + _LEAST_WAY_M or any(
-                abs(place - each.place) < each.size_m for each in self._acquired
-            )
+        ship.moving = state.motion is Motion.MOVING
+        if not state.misses and ship.size_m:
+            ship.travelled |= ship.moving and abs(place - ship.first_place) > ship.size_m + _LEAST_WAY_M
+            ship.acquired |= any(abs(place - each.place) < each.size_m for each in self._acquired)
 
     def acquire(self, time: float, place: complex, radius_m: float) -> None:
         """Take what lies there for a ship, and so the track that it gets."""
-        self._acquired.append(_Ship(time, place, 0j, place, radius_m, proven=True))
+        self._acquired.append(_Ship(time, place, 0j, place, radius_m, acquired=True))
 
     def restart(self) -> None:
         """The plane has changed. What has been proved still holds."""
@@ -66,22 +91,31 @@ class Ships:
         self._tracked = {number: ship for number, ship in self._tracked.items() if recent(ship)}
         self._acquired = list(filter(recent, self._acquired))
 
-    def near(self, places: NDArray[np.complex64]) -> NDArray[np.bool_]:
-        """Which places may be part of a proven ship."""
+    def wide(self, places: Places, time: float, radar: complex) -> Mask:
+        """Which places are covered by a ship that is so near that she fills many bearings."""
+        covered = np.zeros(places.shape, bool)
+        for ship in self._tracked.values():
+            if ship.proven and ship.size_m > max(_WIDE_RAD * abs(ship.place - radar), _LEAST_WAY_M):
+                covered |= ship.covers(places, time)
+        return covered
+
+    def near(self, places: Places, time: float, fringe: Mask) -> Mask:
+        """Which places may be part of a proven ship. Only a seasoned one is followed into the `fringe`."""
         near = np.zeros(len(places), bool)
-        for ship in *self._tracked.values(), *self._acquired:
-            if ship.proven:
-                near |= np.abs(places - np.complex64(ship.place)) < ship.size_m + 2 * _LEAST_WAY_M
+        if len(places):
+            middle = complex(places[len(places) // 2])
+            reach_m = np.abs(places - np.complex64(middle)).max() + 2 * LONGEST_SHIP_M
+            for ship in *self._tracked.values(), *self._acquired:
+                if ship.proven and abs(ship.place - middle) < reach_m:
+                    near |= ship.covers(places, time) & (ship.seasoned | ~fringe)
         return near
 
-    def claim(
-        self, echoes: Echoes, time: float, column_m: float
-    ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """Which echoes lie where a track is expected, and which of those are proven ships'."""
-        tracked, proven = np.zeros((2, len(echoes)), bool)
+    def claim(self, echoes: Echoes, clear: Mask, time: float, column_m: float) -> Claims:
+        """`clear` says which echoes are whole, clear of the land, and not yet counted in this turn."""
+        claims = Claims(*np.zeros((2, len(echoes)), bool))
         ships = [*self._tracked.values(), *self._acquired]
         if not ships or not len(echoes):
-            return tracked, proven
+            return claims
         then, place, velocity = (
             np.array(each) for each in zip(*((s.time, s.place, s.velocity) for s in ships), strict=True)
         )
@@ -92,9 +126,11 @@ class Ships:
         distance = np.hypot(offset.real / (echoes.length_m / 2 + gate_m), offset.imag / across_m)
         size_m = np.maximum(echoes.length_m, echoes.across_m)
         for n in np.flatnonzero(distance.min(1) < 1).tolist():
-            echo = distance[n].argmin()
-            tracked[echo] = True
-            proven[echo] |= ships[n].proven
-            ship = ships[n]
-            ship.size_m += (_SIZE_RATE if ship.size_m else 1) * (size_m[echo] - ship.size_m)
-        return tracked, proven
+            # A speck of clutter may be nearer than the middle of her own echo.
+            ship, echo = ships[n], np.where(distance[n] < 1, echoes.mass, 0).argmax()
+            claims.tracked[echo] = True
+            claims.proven[echo] |= ship.proven
+            if clear[echo] or not ship.size_m:
+                ship.clear_turns += int(clear[echo])
+                ship.size_m += (_SIZE_RATE if ship.size_m else 1) * float(size_m[echo] - ship.size_m)
+        return claims

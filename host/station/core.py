@@ -217,6 +217,10 @@ class Station:
         self._warnings = dict([*recent[-15:], (kind, (now + _WARNING_LIFE_S, text))])
         self._tell(text, kind)
 
+    def withdraw(self, kind: str) -> None:
+        """A warning holds no longer."""
+        self._warnings = {other: warning for other, warning in self._warnings.items() if other != kind}
+
     def warnings(self) -> list[str]:
         now = time.monotonic()
         return [text for until, text in self._warnings.values() if now < until]

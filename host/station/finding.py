@@ -150,7 +150,7 @@ class Finding(Part):
         clock, began = self._station.clock, time.perf_counter()
         if clock.live and not self._pace.admits(radar, video.datagram.time_ns, clock.now):
             return
-        search.detector.simulated = "test pattern" in (radar.summary or "")
+        search.detector.simulated = "test pattern" in (radar.summary or "").split("; ")[1:]
         self._hand_on(radar, search, search.detector.feed(video))
         self._pace.spend(time.perf_counter() - began)
 
@@ -178,7 +178,7 @@ class Finding(Part):
         if detector.learning and not search.learning:
             warn(f"Radar {radar}: still learning the land, so some tracks may be on it.", f"land {radar.key}")
         elif search.learning and not detector.learning:
-            warn(f"Radar {radar}: the land is learnt.", f"land {radar.key}")
+            self._station.withdraw(f"land {radar.key}")
         search.learning = detector.learning
         if detector.coarsened and (now := self._station.clock.now) >= search.remind_at:
             search.remind_at = now + _REMIND_S
