@@ -7,8 +7,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from literadar.host.display.access import own_page_only
+from literadar.host.display.answers import answer
 from literadar.host.display.limits import MOST_ORDER_BYTES
-from literadar.host.display.picture import answer
 from literadar.host.errors import UserError
 from literadar.host.station.core import Station
 from literadar.host.station.dangers import Dangers

@@ -1,32 +1,19 @@
 """The routes that show a station: its status, and each radar's video, targets, zones and learnt land."""
 
-import asyncio
 import json
 import struct
 from collections.abc import Callable
-from typing import Any
 
 from aiohttp import web
 
+from literadar.host.display.answers import Question, SharedAnswers
 from literadar.host.display.chart import chart_in
 from literadar.host.display.scene import scene_in
 from literadar.host.display.status import status_of
 from literadar.host.display.zones import zones_in
-from literadar.host.errors import UserError
-from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor, Sweep
 from literadar.host.station.store import Json
-from literadar.host.station.watch import STALLED_S, Watch
-
-
-async def answer(watch: Watch, question: Callable[[Station], Any]) -> web.Response:
-    """Put a question to the station, on its own thread."""
-    try:
-        return web.json_response(await asyncio.wait_for(asyncio.wrap_future(watch.ask(question)), STALLED_S))
-    except UserError as error:
-        raise web.HTTPUnprocessableEntity(text=error.message) from None
-    except TimeoutError:
-        raise web.HTTPServiceUnavailable(text="The station does not answer.") from None
+from literadar.host.station.watch import Watch
 
 
 def picture_routes(
@@ -36,25 +23,30 @@ def picture_routes(
     more_status: Callable[[], Json] = lambda: {"note": ""},
 ) -> list[web.RouteDef]:
     """`find` gives the live watch or a replay's. The video is its station's, unless there is a `monitor`."""
+    shared = SharedAnswers()
 
     def video_of(watch: Watch) -> Monitor:
         found = monitor or watch.station.monitor
         assert found, "a station that is shown needs a monitor"
         return found
 
+    async def ask(request: web.Request, question: Question) -> web.Response:
+        topic = request.path, *map(request.query.get, ("radar", "zones", "version"))
+        return await shared.answer(find(request), topic, question)
+
     async def status(request: web.Request) -> web.Response:
-        watch, more = find(request), more_status()
-        return await answer(watch, lambda station: status_of(station, video_of(watch).status()) | more)
+        video, more = video_of(find(request)), more_status()
+        return await ask(request, lambda station: status_of(station, video.status()) | more)
 
     async def targets(request: web.Request) -> web.Response:
         radar, outlines = request.query.get("radar", ""), request.query.get("zones") != "no"
-        return await answer(find(request), lambda station: scene_in(station, radar, outlines))
+        return await ask(request, lambda station: scene_in(station, radar, outlines))
 
     async def zones(request: web.Request) -> web.Response:
-        return await answer(find(request), lambda station: zones_in(station, request.query.get("radar", "")))
+        return await ask(request, lambda station: zones_in(station, request.query.get("radar", "")))
 
     async def chart(request: web.Request) -> web.Response:
-        return await answer(find(request), lambda station: chart_in(station, request.query.get("radar", "")))
+        return await ask(request, lambda station: chart_in(station, request.query.get("radar", "")))
 
     async def sweep(request: web.Request) -> web.Response:
         query = request.query

@@ -22,14 +22,16 @@ _STILL_KN = 1.5
 def scene_in(station: Station, key: str, outlines: bool = True) -> Json:
     """Without `outlines` it leaves out the zones, which the page fetches by themselves."""
     radar, own_ship = station.radar(key), station.parts.find(OwnShip)
-    state = radar and station.tracker.state_of(radar.identity)
-    heading = state.heading if state and state.heading is not None else own_ship and own_ship.heading
+    state = station.tracker.state_of(radar.identity) if radar else None
+    heading = state.heading if state else None
+    if heading is None and own_ship:
+        heading = own_ship.heading
     if radar and is_plotting(station, radar):
         scene = scene_of(radar, state, station.tracker.limits.zones if outlines else Zones())
     else:
         scene = empty_scene()
     if scene["zero"]["tracks"] is None:
-        scene["zero"] = _zeros(reference_of(station, radar and radar.summary), heading)
+        scene["zero"] = _zeros(reference_of(station, radar.summary if radar else None), heading)
     return scene | {"heading": heading, "zones_version": zones_version(station, scene["position"])}
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 from aiohttp import web
 
 from literadar.host.display.access import local_names_only
+from literadar.host.display.answers import answer
 from literadar.host.display.limits import MOST_BYTES, drop_unread, limit_rates
 from literadar.host.display.lookback import LookBack
 from literadar.host.display.metrics import metrics_route
 from literadar.host.display.operator import operator_app
-from literadar.host.display.picture import answer, picture_routes
+from literadar.host.display.picture import picture_routes
 from literadar.host.display.setup import LINK, setup_app
 from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor

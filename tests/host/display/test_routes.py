@@ -3,12 +3,14 @@
 import http.client
 import json
 import math
+import time
 from urllib.parse import urlsplit
 
 import pytest
 from aiohttp import web
 
 from literadar.host.commands.station_options import StationOptions
+from literadar.host.display.answers import SharedAnswers
 from literadar.host.display.limits import MOST_ORDER_BYTES, Rate, drop_unread, limit_rates
 from literadar.host.station.orders import MAX_CORNERS, MAX_ZONES
 from literadar.host.tracking import Ring
@@ -123,6 +125,29 @@ def test_requests_that_come_too_fast_wait_and_then_are_refused():
     assert rate.wait_s("b") == 0
     now[0] = 1000
     assert [rate.wait_s("a") for _ in range(3)] == [0, 0, 0.25]
+
+
+def test_browsers_share_an_answer_that_is_costly_to_work_out(bridge):
+    now, asked = [0.0], []
+    shared = SharedAnswers(lambda: now[0])
+
+    def question(station):
+        began = time.thread_time()
+        while time.thread_time() == began:
+            pass
+        asked.append(station)
+        return len(asked)
+
+    async def answer(request):
+        return await shared.answer(bridge.watch, request.query["topic"], question)
+
+    app = web.Application()
+    app.add_routes([web.get("/", answer)])
+    with served(app) as port:
+        url = f"http://127.0.0.1:{port}/"
+        assert [ask(url, f"/?topic={topic}")[1] for topic in "aaba"] == [1, 1, 2, 1]
+        now[0] = 1000
+        assert ask(url, "/?topic=a")[1] == 3
 
 
 def app_with(middleware, body=b"{}"):

@@ -67,15 +67,3 @@ function strongestNear(polar, { bearing, rangeM }, slackM) {
   }
   return top;
 }
-
-/** Whether a sector holds an echo. What lights only one row is taken for interference. */
-export function echoWithin(polar, { from, span, innerM, outerM }) {
-  const [first, end] = [Math.floor(innerM / polar.binM), Math.min(polar.bins, Math.ceil(outerM / polar.binM))];
-  for (let row = rowOf(from), last = row + (span * ROWS) / 360; row < last; row++) {
-    const [here, next] = [polar.row(row), polar.row(row + 1)];
-    for (let bin = first; bin < end; bin++) {
-      if (here[bin] >= polar.echoLevel && next[bin] >= polar.echoLevel) return true;
-    }
-  }
-  return false;
-}

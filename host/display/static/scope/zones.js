@@ -57,7 +57,7 @@ export class ZoneLayer {
     if (version === this.#version || !zones_version) return;
     this.#version = version;
     try {
-      const zones = await requestJson(`${base}/zones?${new URLSearchParams({ radar })}`);
+      const zones = await requestJson(`${base}/zones?${new URLSearchParams({ radar, version: zones_version })}`);
       if (version === this.#version) [this.#zones, this.#traced] = [zones, null];
     } catch {
       this.#version = "";
