@@ -23,6 +23,7 @@ _SETTLING_S = 20.0  # For so long, a fix revises her way from the first one on.
 _SURE = 0.22  # m/s. The error of a velocity that is good enough to go by.
 _SURPRISE = 3.5  # Standard deviations, beyond which a fix waits for the next.
 _FROZEN, _LIVELY = 1.5, 3  # Above so many m/s, after so many new fixes, one that repeats is an old one.
+_STRIDE_M, _RAREST_S = 5.0, 11.0  # So it is after such a step, until a slow receiver would have a new one.
 _UNDER_WAY, _STOPPED = 0.5, 0.25  # m/s. She is under way from when she is surely above the first,
 _SURELY, _AWAY_M = 2.5, 50.0  # by so many standard deviations, and for good once she has come so far.
 _STIRRING = 1.3  # m/s, which is more than a fixed site's first fixes seem to make.
@@ -60,6 +61,7 @@ class Path:
         self._table = np.array(self._nodes).T
         self._pending = False  # A fix waits for the next to explain it.
         self._news = 0  # Fixes in a row that differ from the last.
+        self._stride_m = 0.0  # Between the last two.
         self._speed_error = math.inf
         self._anchor: tuple[Position, complex] | None = None  # One point, on the earth and on the plane.
         self._last: tuple[Position, Fix] | None = None
@@ -116,7 +118,8 @@ class Path:
         if (dt := time - last.time) < _LEAST_INTERVAL_S:
             return
         speed, same = abs(self._nodes[-1].velocity), position == last_position
-        if same and self._news >= _LIVELY and speed > _FROZEN and (way is None or abs(way) > _FROZEN):
+        under_way = self._news >= _LIVELY and speed > _FROZEN and (way is None or abs(way) > _FROZEN)
+        if same and (under_way or (self._stride_m > _STRIDE_M and dt < _RAREST_S)):
             self.frozen = time
             return
         self._news = 0 if same else self._news + 1
@@ -128,6 +131,7 @@ class Path:
             self._begin(time, position, way)
             return
         place = self._place_of(position)
+        self._stride_m = abs(place - last.place)
         self._errors.add(dt, place - last.place, way)
         fix = Fix(
             time=time,

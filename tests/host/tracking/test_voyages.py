@@ -270,3 +270,8 @@ def test_fixes_whose_time_is_stuck_or_absent_count_at_their_arrival(stamp):
 
     log = edited(replace(SHORT, seconds=30), edit)
     assert all(state.over_ground for state in log.states) and log.radar.speed_kn == pytest.approx(12, abs=0.2)
+
+
+def test_markers_that_repeat_a_slow_receiver_s_fix_do_not_stop_her():
+    voyage = Voyage(seconds=80, bearings="true", nmea=False, period=1.05, fix_s=4.9)
+    assert voyages.faults(voyage, [s for s in sailed(voyage).states if sea.time_of(s) > 15]) == []
