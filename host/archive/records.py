@@ -74,7 +74,7 @@ def encode(batch: Sequence[Datagram], left_out: Collection[Address] = ()) -> dic
         if not video.any():
             return found
         if Series.VIDEO not in found:
-            return found | {Series.VIDEO: _encode_together(batch, columns, np.flatnonzero(video))}
+            return found | {Series.VIDEO: encode_together(batch, columns, np.flatnonzero(video))}
     return _encode_singly(batch, left_out)
 
 
@@ -95,7 +95,8 @@ def _joined(times_ns: Sequence[int], records: Sequence[bytes]) -> Records:
     return Records(b"".join(records), np.cumsum([0, *map(len, records)]), np.array(times_ns, np.int64))
 
 
-def _encode_together(batch: Packed, columns: Columns, slots: Ints) -> Records:
+def encode_together(batch: Packed, columns: Columns, slots: Ints) -> Records:
+    """Those datagrams, of which none may need to be looked at by itself."""
     assert columns.times_ns is not None
     starts, sizes, times_ns = columns.starts[slots], columns.sizes[slots], columns.times_ns[slots]
     _, firsts, shapes = np.unique(columns.routes[slots] << 16 | sizes, return_index=True, return_inverse=True)

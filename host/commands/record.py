@@ -1,16 +1,19 @@
 """`literadar record`: save a stream as pcap."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
 import click
+import numpy as np
 
+from literadar.host.archive.records import encode_together
 from literadar.host.commands.options import Positive, listen, listening, microseconds_option, udp_options
 from literadar.host.files.packets import ethernet_headers
 from literadar.host.files.pcap import PcapWriter
 from literadar.host.messages import Address, Datagram
+from literadar.host.packed import Packed
 from literadar.host.sockets.udp import DROP_ADVICE
 from literadar.host.terminal import count, say
 
@@ -19,10 +22,18 @@ _BUFFER_BYTES = 1 << 20
 
 def write_pcap(file: BinaryIO, datagrams: Iterable[Datagram], microseconds: bool = False) -> None:
     """Write datagrams from an IPv4 socket as Ethernet frames."""
+    _write_batches(file, ([datagram] for datagram in datagrams), microseconds)
+
+
+def _write_batches(file: BinaryIO, batches: Iterable[Sequence[Datagram]], microseconds: bool) -> None:
     writer = PcapWriter(file, microseconds)
-    for datagram in datagrams:
-        headers = ethernet_headers(datagram.sender, datagram.destination, len(datagram.payload))
-        writer.write(datagram.time_ns or 0, headers + datagram.payload)
+    for batch in batches:
+        if isinstance(batch, Packed) and not microseconds and (columns := batch.columns()).sizes.all():
+            file.write(encode_together(batch, columns, np.arange(len(batch))).view)
+            continue
+        for datagram in batch:
+            headers = ethernet_headers(datagram.sender, datagram.destination, len(datagram.payload))
+            writer.write(datagram.time_ns or 0, headers + datagram.payload)
 
 
 def _create(path: Path, force: bool) -> BinaryIO:
@@ -63,7 +74,7 @@ def record(
     """
     with listen(udp, interface) as receiver, _create(file, force) as output, listening(receiver, seconds):
         # Flushing whenever nothing waits keeps the file whole and current, for a reader or after a kill.
-        write_pcap(output, receiver.datagrams(seconds, idle=output.flush), microseconds)
+        _write_batches(output, receiver.batches(seconds, idle=output.flush), microseconds)
         dropped = receiver.dropped
     say(f"Recorded {count(receiver.received, 'datagram')} in {file}.")
     if dropped:
