@@ -71,11 +71,8 @@ class Combine(Pipelined):
                 If(held == 0, [NextValue(getattr(source, n), getattr(sink, n)) for n, _ in LABEL]),
                 If(sink.lost, NextValue(source.lost, 1)),
                 If(exceeds(source.start_az, sink.start_az), NextValue(source.start_az, sink.start_az)),
-                If(
-                    (held == 0) | exceeds(sink.end_az, source.end_az),
-                    NextValue(source.end_az, sink.end_az),
-                    NextValue(farthest, sink.start_az),
-                ),
+                If(exceeds(sink.end_az, source.end_az), NextValue(source.end_az, sink.end_az)),
+                If((held == 0) | exceeds(sink.start_az, farthest), NextValue(farthest, sink.start_az)),
                 NextValue(held, held + 1),
                 NextValue(sending, held + 1 >= config.combine),
                 NextState("MERGE"),

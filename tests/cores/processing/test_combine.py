@@ -2,6 +2,7 @@ import random
 from dataclasses import replace
 
 import pytest
+from litex.soc.interconnect import stream
 
 from literadar.cores.processing.core import Processing
 from tests.cores.processing import stage_models as models
@@ -25,6 +26,14 @@ def test_combine_equals_its_model(triggers, pauses):
     for first, shed in (37, 3), (30, 1):
         video[first : first + shed + 1] = [replace(video[first + shed], lost=1)]
     assert combined(triggers, video, idle=pauses, stall=pauses) == models.combine(video, triggers)
+
+
+def test_the_lead_goes_by_the_triggers_and_not_by_their_spans():
+    dut = Processing(WIDTH, configured(combine=2), ["combine"], LINE_CELLS, patience_cycles=40)
+    inner, dut.source = dut.source, stream.Endpoint(dut.source.description)
+    dut.comb += [inner.connect(dut.source, omit={"ship_heading"}), dut.source.ship_heading.eq(dut.lead)]
+    arcs = [(65_500, 300), (64, 164), (400, 500), (340, 440)]
+    assert [each.ship_heading for each in play(dut, [models.Radial((1,), *arc) for arc in arcs])] == [50, 30]
 
 
 def test_the_peak_spans_its_triggers_across_north():
