@@ -12,16 +12,22 @@ from tests.system.campaign import FAULTS, STAGES, Scenario
 from tests.system.radar import WIRINGS
 from tests.system.rig import built
 
+COUNTED = (
+    *("triggers", "radials shed", "messages", "cells", "plots", "changes of reference"),
+    *("commands accepted", "commands refused"),
+)
+
 
 def attempt(seed: int) -> tuple[Counter[str], str | None]:
     """What the scenario counted, or why it failed."""
     scenario = Scenario(seed)
+    drawn = [*scenario.features, *sorted(scenario.faults)]
     try:
         return scenario.run() + Counter([*scenario.faults, scenario.wiring]), None
     except (AssertionError, SimulationError) as failure:
         return (
             Counter(),
-            f"seed {seed} ({scenario.wiring}: {', '.join(sorted(scenario.faults))}): {failure!r}",
+            f"seed {seed} ({scenario.wiring}: {', '.join(drawn)}): {failure!r}",
         )
 
 
@@ -39,7 +45,7 @@ def main(seeds: range, jobs: int) -> int:
                 print(f"{done} of {len(seeds)} scenarios", file=sys.stderr)
     print(f"{len(seeds)} scenarios, {failed} failed. Those that passed had:")
     print(f"{totals['simulated_ns'] / 1e9:12.2f} s of simulated time")
-    for name in ("triggers", "radials shed", "messages", "cells", "commands accepted", "commands refused"):
+    for name in COUNTED:
         print(f"{totals[name]:12,} {name}")
     print("Messages with each stage: " + ", ".join(f"{s} {totals[f'messages with {s}']:,}" for s in STAGES))
     print("Scenarios with each wiring: " + ", ".join(f"{wiring} {totals[wiring]}" for wiring in WIRINGS))

@@ -20,6 +20,7 @@ import numpy as np
 from literadar.sim.model.bench import TICKS_PER_NS
 from tests.system.model import REFERENCE, TURN, Clock, Model, Radial, Settings
 from tests.system.rig import Rig, set_line
+from tests.system.told import Told
 
 # A radial may be shed only while about this much waits for the wire.
 BUSY_CELLS = 16_000
@@ -61,6 +62,7 @@ class Sent:
     error_deg: float | None  # START_AZ less the truth.
     latency_ns: float  # From its last sample to its first bit.
     before: "Sent | None" = field(repr=False)
+    model: Model = field(repr=False)
 
     @property
     def trigger(self):
@@ -282,7 +284,8 @@ class Auditor:
         if before and before.trigger == trigger and first not in radial.cuts:
             wanted = (before.message.start_az, before.message.end_az)
             expect((message.start_az, message.end_az) == wanted, "the azimuths", wanted)
-        return Sent(message, epoch, members, end, end == len(radial.cells), error_deg, latency_ns, before)
+        whole = end == len(radial.cells)
+        return Sent(message, epoch, members, end, whole, error_deg, latency_ns, before, model)
 
 
 def _arc(units):
@@ -347,13 +350,23 @@ class AuditedRig(Rig):
 
     def finish(self):
         super().finish()
-        return Auditor(self.radar, self.epochs, self.excuses, self.messages).run()
+        return self._auditor().run()
+
+    @property
+    def told(self):
+        return Told(self, self.radar.gyro)
 
     def audit_after(self, duration_ns):
         """Audit the radials up to now, given that long to arrive, and leave the radar running."""
         until_ns = self.now_ns
         self.run_for(duration_ns)
-        return Auditor(self.radar, self.epochs, self.excuses, self.messages).run(until_ns)
+        return self._auditor().run(until_ns)
+
+    def _auditor(self):
+        told = self.told
+        messages = [told.by_the_bow(message, "start_az", "end_az") for message in self.messages]
+        excuses = self.excuses + told.withheld_spans(self.epochs)
+        return Auditor(self.radar, list(told.cut(self.epochs)), excuses, messages)
 
     def _clock(self):
         next_edge_ns = Fraction(self._ports.adc_edge - self._origin, TICKS_PER_NS)

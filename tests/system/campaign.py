@@ -1,14 +1,18 @@
 """Seeded scenarios that mix every fault with random commands, each audited against the model."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
 from literadar.sim.world.ethernet import to_burst
 from tests.system.audit import AuditedRig
 from tests.system.loads import RATES
+from tests.system.model import ADC_BITS
+from tests.system.plot_audit import audit_plots
 from tests.system.radar import PINS, WIRINGS, Antenna, Radar, glitches, noise_video
 from tests.system.rig import Peer, set_line
+from tests.system.told import ANNOUNCING_NS, Reference
 
 FAULTS = (
     *("glitches", "ringing", "active low"),
@@ -63,6 +67,26 @@ CHOICES = {
     "threshold": (0, 5000, 15_000),
     "summary_period": (0, 0.001, 10),
 }
+# What a scenario may have besides, and the choices that come with it.
+FEATURES = {
+    "plots": {
+        "plots": (True, True, False),
+        "plot_threshold": ("auto", "auto", 9000, 13_000),
+        "plot_min_cells": (1, 1, 2, 4),
+        "plot_ship_width": (0, 300, 1200),
+        "combine": (1, 1, 2, 4),
+    },
+    "stabilise": {
+        "stabilise": (False, True, True),
+        "gyro_loss": ("bow", "withhold"),
+        "heading_talker": ("auto", "GP"),  # The gyro is HE, so the second loses the heading.
+    },
+}
+# Plots are held against video that shows all of each cell and radial, and references against the summaries.
+NARROWED = {
+    "plots": {"resolution": (16,), "range_cells": (1, 33, 200, 300), "max_frame": (300, 576, 1400, 1472)},
+    "stabilise": {"summary_period": (0.001, 10), "framing": ("radial",)},
+}
 # These change the time that a mark on the bearing's wire is measured in, and so may cost or forge one.
 UPSET_ONE_WIRE = ("sample_rate", "bearing_width")
 STAGES = {
@@ -70,6 +94,9 @@ STAGES = {
     "interference": lambda settings: settings.interference,
     "blanking": lambda settings: {settings.blank1, settings.blank2} != {"off"},
     "combining": lambda settings: settings.combine > 1,
+    "plots": lambda settings: settings.plots,
+    "plot_threshold auto": lambda settings: settings.plots and settings.plot_threshold == "auto",
+    "stabilise": lambda settings: settings.stabilise,
 }
 ALWAYS_REFUSED = (
     {"sac": 256},
@@ -81,13 +108,20 @@ ALWAYS_REFUSED = (
 
 # A change of MAC address or a late receiver's announcement has this long to be heard, behind other traffic.
 _HEARING_NS = 1_000_000
+# The firmware turns to the reference once the console has paused for so long.
+_FOLLOWING_NS = 250_000
 
 
 class Scenario:
     """The seed decides everything. `run` raises if the SoC sends anything wrong, miscounts or hangs."""
 
-    def __init__(self, seed, faults=None, wiring=None):
+    def __init__(self, seed, faults=None, wiring=None, features=None):
         self.random = np.random.default_rng(seed)
+        chances = dict(zip(FEATURES, np.random.default_rng([seed, 1]).random(len(FEATURES)), strict=True))
+        self.features = [each for each in FEATURES if chances[each] < 0.4] if features is None else features
+        self.choices = dict(CHOICES)
+        for feature in self.features:
+            self.choices |= FEATURES[feature] | NARROWED[feature]
         drawn = {fault for fault in FAULTS if self.random.random() < (0.15 if fault == "overload" else 0.35)}
         self.wiring = wiring or self._pick(("pulses", *WIRINGS))
         self.faults = self._possible(frozenset(drawn if faults is None else faults))
@@ -106,13 +140,17 @@ class Scenario:
         if rig.settings.combine > 1 and not self.halted:
             rig.run_until(self.radar.antenna.end_ns + 300_000)
             rig.set(combine=1)  # It sends the last group, which would otherwise wait for 20 ms.
-        audit = rig.finish()
-        assert audit.sent, "no video came, so the scenario shows nothing"
+        audit = self.audit = rig.finish()
+        withheld = any(epoch.settings.withholds for epoch in rig.epochs)
+        assert audit.sent or withheld, "no video came, so the scenario shows nothing"
         self._check_addresses()
         self._check_summaries()
         self._check_counts(audit)
+        self._check_references(audit)
+        audit_plots(audit, rig.plots, rig.told, rig.peek("plots_lost"))
+        self.totals.update({"plots": len(rig.plots), "changes of reference": len(rig.told.changes_ns)})
         self.totals.update(triggers=len(self.radar.trigger), messages=len(audit.sent), cells=audit.cells)
-        epochs = [rig.epochs[sent.epoch].settings for sent in audit.sent]
+        epochs = [sent.model.settings for sent in audit.sent]
         for stage, is_on in STAGES.items():
             self.totals[f"messages with {stage}"] = sum(map(is_on, epochs))
         self.totals.update({"radials shed": len(audit.lost), "simulated_ns": rig.uptime_ns})
@@ -123,6 +161,8 @@ class Scenario:
 
     def _possible(self, faults):
         """Those that this wiring can have, and be expected to come through."""
+        if "plots" in self.features:
+            faults -= {"overload"}
         if self.wiring != "quadrature":
             faults -= {"dither", "turning back", "sector scan"}
         if self.wiring == "quadrature":
@@ -156,11 +196,15 @@ class Scenario:
         # Plateaus, so that some of it compresses.
         video = noise_video(61, 4000, self.random.integers(2**32))
         video[::2] = np.repeat(video[::2, :200], 20, axis=1)
+        if "plots" in self.features:  # Sparse, or all of it would be one echo.
+            video = ((video / 2**ADC_BITS) ** 8 * 2**ADC_BITS).astype(int)
         # A row starts where the pin rises, so with an active-low trigger a radial begins in the row before.
         # The ADC's clock may have changed since that began, so its video must not count conversions.
         step_ns = 37 if "trigger" in low else None
         widths_ns = {"bearing": 6000, "heading": 14_000} if self.wiring == "one wire" else {}
         pins = {"noise": noise, "active_low": low, "widths_ns": widths_ns, "wiring": self.wiring}
+        if "stabilise" in self.features:
+            pins["gyro"] = self._pick((45, 90, 225, 315))
         return Radar(antenna, video=video, video_step_ns=step_ns, **pins, **real)
 
     def _antenna(self):
@@ -168,6 +212,7 @@ class Scenario:
         count = self._pick((16, 23, 36, 50, 64, 64, 450, 4096, 65536))
         steps = min(count * 5 // 2, 150) + 24
         step_ns = self.random.uniform(24_000, 30_000) * max(100 / steps, 1)
+        step_ns *= 2.5 if self.features else 1  # Time for their commands, and for the gyro's sentences.
         gaps_ns = np.full(steps, step_ns)
         if "speed changes" in self.faults:
             gaps_ns *= 1.4 + 0.4 * np.sin(np.arange(steps) / self.random.uniform(6, 12))
@@ -228,12 +273,19 @@ class Scenario:
     def _rig(self):
         overload = "overload" in self.faults
         link = self._pick((100, 1000) if overload else (100, 1000, 1000))
+        link = 1000 if "plots" in self.features else link
         settings = self.radar.settings | {"range_limit": 240, "range_cells": 200}
         if "wandering mark" in self.faults:
             settings["heading_tolerance"] = 10
         rig = AuditedRig(link, peer=None if "late receiver" in self.faults else RECEIVER, **settings)
+        if "plots" in self.features:
+            drawn = {key: self._pick(self.choices[key]) for key in FEATURES["plots"]}
+            rig.set(**drawn | {"plots": True, "resolution": 16})
         for _ in range(4):
             rig.change(**self._values(1))
+        if "stabilise" in self.features:
+            rig.set(gyro_loss="bow", stabilise=True, heading_talker="auto")
+            rig.run_for(_FOLLOWING_NS)
         if overload:
             rate, resolution = (RATES[-1], 32) if link == 1000 else (RATES[2], 8)
             heavy = {"sample_rate": rate, "resolution": resolution, "cell_duration": 1, "range_cells": 0}
@@ -244,19 +296,27 @@ class Scenario:
         unicast = self.faults & {"late receiver", "new MAC address"}
         rig.set(dest_ip=RECEIVER.ip if unicast else self._pick([RECEIVER.ip, *GROUP_MACS]))
         if "late receiver" in self.faults:
-            rig.run_for(self._pick((3_500_000, 5_500_000)))
+            # Radials that wait for the address would be shed after the plots, unseen.
+            rig.run_for(5_500_000 if "plots" in self.features else self._pick((3_500_000, 5_500_000)))
         return rig
 
-    def _values(self, count, running=False):
+    def _values(self, count, running=False, among=None):
         left_out = UPSET_ONE_WIRE if running and self.wiring == "one wire" else ()
-        keys = self.random.choice([key for key in CHOICES if key not in left_out], count, replace=False)
-        return {str(key): self._pick(CHOICES[key]) for key in keys}
+        keys = [key for key in among or self.choices if key not in left_out]
+        values = {str(key): self._pick(self.choices[key]) for key in self.random.choice(keys, count, False)}
+        if running and "plots" in self.features:  # The video does not show their settings, so SIC does.
+            values["sic"] = (self.rig.settings.sic + 1) % 256
+        return values
 
     def _actions(self):
         """Times, and what to do at each or, if a command is still being answered, after it."""
         end_ns = self.radar.antenna.end_ns
         commands_from_ns = end_ns // 2 if self.faults & {"overload", "late receiver"} else 0
-        actions = [(self.random.integers(commands_from_ns, end_ns), self._type) for _ in range(6)]
+        commands = 6 - 2 * len(self.features)
+        actions = [(self.random.integers(commands_from_ns, end_ns), self._type) for _ in range(commands)]
+        for feature in self.features:
+            typing = partial(self._type, FEATURES[feature])
+            actions += [(self.random.integers(end_ns // 3, end_ns), typing) for _ in range(3)]
         traffic = {
             "pings": self._ping,
             "ARP flood": self._flood,
@@ -273,14 +333,16 @@ class Scenario:
             actions.append((self.random.uniform(0.4, 0.9) * end_ns, self._halt))
         return actions
 
-    def _type(self):
+    def _type(self, among=None):
         if self.halted:
             return
         if self.random.random() < 0.1:
             assert not self.rig.change(**self._pick(ALWAYS_REFUSED)).ok
             accepted = False
         else:
-            accepted = self.rig.change(**self._values(self._pick((1, 1, 1, 3)), running=True)).ok
+            accepted = self.rig.change(**self._values(self._pick((1, 1, 1, 3)), running=True, among=among)).ok
+        if self.radar.gyro:
+            self.rig.run_for(_FOLLOWING_NS)
         self.totals["commands accepted" if accepted else "commands refused"] += 1
 
     def _halt(self):
@@ -291,6 +353,8 @@ class Scenario:
         rig.run_for(self.random.integers(300_000))
         rig.halt_cpu()
         rig.note(values, typed_ns, np.inf)
+        if rig.settings.withholds:  # It may have been about to end a loss of the heading.
+            rig.excuses.append((typed_ns, np.inf))
         self.halted = True
 
     def _arrive(self):
@@ -324,7 +388,7 @@ class Scenario:
 
     def _check_addresses(self):
         first = None if "late receiver" in self.faults else RECEIVER.mac
-        for record in [*self.rig.messages, *self.rig.summaries]:
+        for record in [*self.rig.messages, *self.rig.summaries, *self.rig.reports]:
             heard = [first, *(mac for at_ns, mac in self.receivers if at_ns < record.time_ns)]
             surely = sum(at_ns + _HEARING_NS < record.time_ns for at_ns, _ in self.receivers)
             allowed = heard[surely:] if record.dest_ip == RECEIVER.ip else [GROUP_MACS[record.dest_ip]]
@@ -340,11 +404,23 @@ class Scenario:
                 if epoch.from_ns <= summary.time_ns <= epoch.until_ns and (given := epoch.settings)
             ), f"the summary at {summary.time_ns} ns fits no settings of its time"
 
+    def _check_references(self, audit):
+        """The audit has held the bearings against the summaries. Those must also obey the settings."""
+        told = self.rig.told
+        for sent in audit.sent if self.radar.gyro else ():
+            at_ns, reference = self.radar.trigger[sent.trigger], told.reference(sent.message)
+            assert any(
+                epoch.settings.stabilise != (reference == Reference.UNSTABILISED)
+                and not (epoch.settings.withholds and reference == Reference.BOW)
+                for epoch in self.rig.epochs
+                if epoch.from_ns <= at_ns <= epoch.until_ns + ANNOUNCING_NS
+            ), f"trigger {sent.trigger} was sent as {reference}"
+
     def _check_counts(self, audit):
         """Nothing is lost in silence. With the CPU halted, the counters are read from outside."""
         counts = self.rig.counters if self.halted else self.rig.counts
         assert [counts[f"{pin}s"] for pin in PINS] == [len(getattr(self.radar, pin)) for pin in PINS]
-        assert counts["messages_sent"] == len(audit.sent)
+        assert counts["messages_sent"] == len(audit.sent) and counts["plots_sent"] == len(self.rig.plots)
         # With event framing, what follows the first mark goes out, though its radial counts as withheld.
         openings = [sent for sent in audit.sent if sent.end == len(sent.message.cells)]
         unseen = counts["radials_sent"] - sum(len(sent.members) for sent in openings)
@@ -353,6 +429,6 @@ class Scenario:
         assert -counts["radials_shed"] * combined <= unseen <= len(audit.lost) * combined
         located_ns = self.radar.heading[0] + 7000  # A radial that begins before counts as withheld.
         missing = np.count_nonzero(self.radar.trigger[audit.lost] > located_ns)
-        assert counts["radials_shed"] + unseen >= missing
+        assert counts["radials_shed"] + counts["radials_withheld"] * bool(self.radar.gyro) + unseen >= missing
         fates = ("sent", "shed", "withheld", "empty")
         assert sum(counts[f"radials_{fate}"] for fate in fates) == counts["triggers"]

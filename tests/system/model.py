@@ -80,9 +80,19 @@ class Settings:
     blank1: str = "off"
     blank2: str = "off"
     combine: int = 1
+    plots: bool = False
+    plot_threshold: int | str = 2**ADC_BITS // 4
+    plot_min_cells: int = 4
+    plot_ship_width: int = 1200
+    stabilise: bool = False
+    gyro_loss: str = "withhold"
 
     def with_values(self, values):
         return replace(self, **{f.name: values[f.name] for f in fields(self) if f.name in values})
+
+    @property
+    def withholds(self):
+        return self.stabilise and self.gyro_loss == "withhold"
 
     @property
     def sample_ns(self):

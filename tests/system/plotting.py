@@ -62,10 +62,11 @@ def expected(rig, codes, azimuths, span):
     """What `scipy.ndimage` finds by the rig's settings, without the echoes that are still open at the end."""
     metres = cell_m(rig)
     nearest = np.ceil(number(rig, "plot_min_range") / metres)
-    found = echoes(codes, azimuths, span, thresholds(rig, codes, azimuths), min_range=nearest)
+    least = number(rig, "plot_min_cells")
+    found = echoes(codes, azimuths, span, thresholds(rig, codes, azimuths), min_range=nearest, min_hits=least)
     widest, longest = number(rig, "plot_max_width") * TURN / 360, number(rig, "plot_max_length") / metres
     ship_cells = number(rig, "plot_ship_width") / metres
-    kept = reportable(found, number(rig, "plot_min_cells"), widest, longest, ship_cells)
+    kept = reportable(found, least, widest, longest, ship_cells)
     return [echo for echo in kept if echo.last_row < len(codes) - 1]
 
 

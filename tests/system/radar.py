@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from literadar.sim.world.signals import Signals
+from tests.nmea_table import checked
 
 PINS = ("trigger", "bearing", "heading")
 
@@ -16,6 +17,8 @@ WIRINGS = {
     "quadrature": {"rotation": "quadrature"},
     "one wire": {},
 }
+
+GYRO_BAUD = 115200
 
 _FOR_EVER_NS = 10**12
 
@@ -98,6 +101,7 @@ class Radar:
     noise      : for any of PINS, [n, 2] starts and widths of further pulses, none of which may count
     active_low : those of PINS whose level is inverted
     wiring     : one of WIRINGS. Of a wave, `bearing` has every edge. On one wire, marks are bearing pulses
+    gyro       : the ship's heading in degrees, which her gyro repeats without a pause. 0: she has none
     """
 
     antenna: Antenna
@@ -110,6 +114,7 @@ class Radar:
     widths_ns: dict = field(default_factory=dict)
     video_step_ns: float | None = None
     wiring: str = "pulses"
+    gyro: int = 0
 
     def __post_init__(self):
         self.bearing = self.antenna.bearings() if self.bearing is None else self.bearing
@@ -137,6 +142,8 @@ class Radar:
             settings["rotation"] = "anticlockwise"
         if self.wiring == "one wire":
             settings["heading_width"] = (self.widths_ns["bearing"] + self.widths_ns["heading"]) // 2
+        if self.gyro:
+            settings["nmea_baud"] = GYRO_BAUD
         return settings | WIRINGS[self.wiring]
 
     def signals(self):
@@ -153,7 +160,10 @@ class Radar:
             first_phase = ((steps - steps[0]) % 2 == 0) == clockwise
             bearing, second = self._wave(self.bearing[first_phase]), self._wave(self.bearing[~first_phase])
         end_ns = self.antenna.end_ns
-        return Signals(trigger, bearing, heading, self.video, end_ns, self.video_step_ns, bearing_b_ns=second)
+        sentence = checked(f"HEHDT,{self.gyro},T")
+        count = end_ns * GYRO_BAUD // 10**10 // (len(sentence) + 2) if self.gyro else 0
+        more = {"bearing_b_ns": second, "nmea": [sentence] * count, "nmea_ns": [0] * count}
+        return Signals(trigger, bearing, heading, self.video, end_ns, self.video_step_ns, **more)
 
     def _wave(self, edges):
         """Its noise is of the other level, whichever that is."""

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from literadar.sim.model.build import TIME_OF_DAY
 from tests.cores.plots.model import TURN, shapes
 from tests.firmware.navigation.voyage import apart, checked
 from tests.system import antennas
-from tests.system.plotting import expected, paired
+from tests.system.plotting import Sweep, expected, paired
 from tests.system.radar import Antenna, Radar
 from tests.system.rig import Rig
 from tests.system.wire import North, Sector
@@ -62,6 +63,28 @@ def test_an_encoder_that_scans_a_sector_across_north():
     assert_plots_are_the_video_s(rig)
     assert sectors(rig)[-21:] == [n % 32 for n in (*range(5, -5, -1), *range(-5, 6))]
     assert sum(isinstance(report, North) for report in rig.reports) == sectors(rig).count(0) >= 2
+    assert {report.period for report in rig.reports if isinstance(report, North)} == {None}
+
+
+def test_a_jump_backwards_over_north_adds_no_marker():
+    sweep = Sweep(np.zeros((COUNT + 10, 8), int), COUNT, 25_000)
+    rig = sweep.start(video=False)
+    rig.set(bearing_offset=-120)
+    rig.finish()
+    assert 0 < sectors(rig).index(0, 1) < 15, "the jump did not pass north"
+    assert sum(isinstance(report, North) for report in rig.reports) == 1
+
+
+def test_a_turn_with_a_pause_has_no_period():
+    antenna = Antenna.steady(COUNT // 3, STEP_NS, COUNT + 50, first_step=-4.5).stopped(100.5, 40 * STEP_NS)
+    radar = Radar(antenna, np.arange(0, antenna.end_ns, PERIOD_NS), np.zeros((1, CELLS), int))
+    rig = Rig(range_cells=CELLS, plots=True, video=False, **radar.settings)
+    rig.start(radar.signals())
+    rig.run_until(antenna.when(100) + 20 * STEP_NS)
+    rig.poke(TIME_OF_DAY, rig.peek(TIME_OF_DAY) + 128)  # The pause lasts a second.
+    rig.finish()
+    markers = [report for report in rig.reports if isinstance(report, North)]
+    assert [marker.period is not None for marker in markers] == [False, True, False, True]
 
 
 def test_a_silent_sector_parts_the_echoes_at_its_edges_and_keeps_its_crossings():

@@ -23,29 +23,37 @@ class Echo:
     last_row: int
 
 
-def echoes(video, azimuths, spans, threshold, *, range_start=0, min_range=0):
+def echoes(video, azimuths, spans, threshold, *, range_start=0, min_range=0, min_hits=1):
     """Every set of touching hits in `video[radials, cells]`, whose radials follow each other."""
-    video = np.asarray(video, np.int64)
+    video = np.asarray(video)
     angles = np.unwrap(np.asarray(azimuths, float), period=TURN)
-    spans = np.broadcast_to(spans, len(video))
-    cells = range_start + np.arange(video.shape[1])
-    labels, _ = ndimage.label((video >= threshold) & (cells >= min_range), np.ones((3, 3)))
-    found = []
-    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
-        weights = video[rows, columns] * (labels[rows, columns] == label)
-        found.append(
-            Echo(
-                cell=np.average(cells[columns], weights=weights.sum(0)),
-                theta=np.average(angles[rows], weights=weights.sum(1)) % TURN,
-                width=int(np.ptp(angles[rows]) + spans[rows.stop - 1]),
-                length=columns.stop - columns.start,
-                peak=int(weights.max()),
-                hits=np.count_nonzero(weights),
-                first_row=rows.start,
-                last_row=rows.stop - 1,
-            )
-        )
-    return found
+    is_far = range_start + np.arange(video.shape[1]) >= min_range
+    labels, count = ndimage.label((video >= threshold) & is_far, np.ones((3, 3)))
+    rows, columns = np.nonzero(labels)
+    echo, weights = labels[rows, columns] - 1, video[rows, columns].astype(np.int64)
+
+    def mean(values):
+        return np.bincount(echo, weights * values, count) / np.bincount(echo, weights, count)
+
+    def most(values):
+        found = np.full(count, values.min(initial=0))
+        np.maximum.at(found, echo, values)
+        return found
+
+    hits = np.bincount(echo, minlength=count)
+    spans = np.broadcast_to(spans, len(video))[most(rows)]
+    table = {
+        "cell": range_start + mean(columns),
+        "theta": mean(angles[rows]) % TURN,
+        "width": (most(angles[rows]) + most(-angles[rows]) + spans).astype(int),
+        "length": most(columns) + most(-columns) + 1,
+        "peak": most(weights),
+        "hits": hits,
+        "first_row": -most(-rows),
+        "last_row": most(rows),
+    }
+    kept = zip(*(column[hits >= min_hits].tolist() for column in table.values()), strict=True)
+    return [Echo(**dict(zip(table, values, strict=True))) for values in kept]
 
 
 def reportable(found, min_cells=4, max_width=TURN, max_length=TURN, ship_cells=0):
