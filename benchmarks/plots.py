@@ -16,6 +16,7 @@ from tests.cores.processing.stage_bench import COAST
 from tests.system import loads
 from tests.system.plotting import (
     FURUNO,
+    LEAST_FRAME_BYTES,
     LIGHT_M_NS,
     Sweep,
     assert_exact,
@@ -26,7 +27,6 @@ from tests.system.plotting import (
 from tests.system.rig import Rig, steady_radar
 
 COAST_RANGE_M, COAST_HEADING, COAST_TURN_S = 25_465, 296.0, 2.5
-_LEAST_FRAME_BYTES = 84  # With preamble, FCS and gap: each message is shorter than Ethernet's least frame.
 
 
 def _most(holds: Callable[[int], bool], low: int, high: int, step: int) -> int:
@@ -97,7 +97,7 @@ def video() -> None:
             assert_exact(rig, sweep)
             octets = sum(len(report.block) for report in rig.reports)
             kbps = (
-                count * 8 / COAST_TURN_S / 1000 for count in (octets, len(rig.reports) * _LEAST_FRAME_BYTES)
+                count * 8 / COAST_TURN_S / 1000 for count in (octets, len(rig.reports) * LEAST_FRAME_BYTES)
             )
             print(f"{name:12}{threshold:10}{len(rig.plots):7}{rig.peek('plots_oversized'):11}", end="")
             print("{:19.1f}{:13.1f}".format(*kbps))

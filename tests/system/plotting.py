@@ -12,6 +12,7 @@ from tests.system.rig import Rig, steady_radar
 FURUNO = COAST.with_name("furuno_raw.npz")
 ADC_BITS = 14
 LIGHT_M_NS = 0.299792458
+LEAST_FRAME_BYTES = 84  # With preamble, FCS and gap: each report is shorter than Ethernet's least frame.
 THETA_SLACK = 1.6  # In 360/65536 degrees: START_AZ is rounded up, and THETA to the nearest.
 
 
