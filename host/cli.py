@@ -18,6 +18,10 @@ COMMANDS = {
         "Follow the ships in plots or video: course, speed and closest approach.",
     ),
     "serve": ("literadar.host.commands.serve", "Keep the watch until stopped, from one file of settings."),
+    "align": (
+        "literadar.host.commands.align",
+        "Find a radar's errors in bearing and range from passing AIS ships.",
+    ),
     "render": ("literadar.host.commands.render", "Draw one antenna turn as a picture."),
     "decode": ("literadar.host.commands.decode", "Print the video, plots and tracks in a recording."),
     "check": ("literadar.host.commands.check", "Say whether a stream obeys CAT 240 and is healthy."),

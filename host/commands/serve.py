@@ -31,7 +31,7 @@ from literadar.host.service.log import start_log
 from literadar.host.service.station_file import StationFile
 from literadar.host.station.bell import AlarmLog
 from literadar.host.station.core import Station
-from literadar.host.station.outputs import Output
+from literadar.host.station.outputs import Output, ShipOutput
 from literadar.host.station.part import log
 from literadar.host.station.watch import Watch
 
@@ -123,7 +123,8 @@ def serve(
     def prepare(station: Station) -> None:
         station.parts.add("the log", AlarmLog)
         if use_json:
-            printing = partial(Output, station, STANDARD_OUTPUT, text.as_json, True, log.info)
+            output = ShipOutput if keeping.ais_targets else Output
+            printing = partial(output, station, STANDARD_OUTPUT, text.as_json, True, log.info)
             station.parts.add("the printing", printing)
 
     Serving(

@@ -31,6 +31,7 @@ from literadar.host.station.names import Names
 from literadar.host.station.orders import Orders
 from literadar.host.station.outputs import AsterixOutput, EventOutput, TtmOutput
 from literadar.host.station.recorder import Recorder
+from literadar.host.station.ships import Ships
 from literadar.host.station.store import Store
 from literadar.host.station.strangers import Strangers
 from literadar.host.terminal import say
@@ -53,6 +54,7 @@ class StationOptions:
     record: Path | None = None
     keep: tuple[Keep, ...] = ()
     keep_video: tuple[Keep, ...] = ()
+    ais_targets: bool = False
     encounter: float | None = None
     encounter_time: float = DEFAULT_HORIZON_S
 
@@ -136,6 +138,7 @@ station_options = option_group(
         multiple=True,
         help="A lower limit for its video. With none, no video is recorded.",
     ),
+    click.option("--ais-targets", is_flag=True, help="Print the ships that are known by AIS alone too."),
     click.option(
         "--encounter",
         type=DISTANCE,
@@ -200,6 +203,7 @@ def open_station(
         add("the NMEA reader", partial(OwnShip, station, tracking.nmea, patient))
         add("the detector", partial(Finding, station, tracking.detect))
         add("the check on zones", partial(Charts, station))
+        add("the AIS reader", partial(Ships, station))
         add("the list of names", partial(Names, station))
         add("the watch on targets", partial(Dangers, station))
         if keeping.encounter is not None:

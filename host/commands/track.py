@@ -34,19 +34,20 @@ from literadar.host.recording import batches
 from literadar.host.station.bell import Bell
 from literadar.host.station.clock import Clock, LiveClock
 from literadar.host.station.core import Station
-from literadar.host.station.outputs import Forward, Output
+from literadar.host.station.outputs import Forward, Output, ShipOutput
 from literadar.host.station.strangers import Strangers
 from literadar.host.station.watch import Watch
 from literadar.host.terminal import count, on_interrupt, say
 
 
-def _add_printing(station: Station, use_json: bool, table: bool) -> None:
+def _add_printing(station: Station, use_json: bool, table: bool, ships: bool) -> None:
     live = station.clock.live
     if table and live and sys.stdout.isatty():
-        station.parts.add("the table", lambda: Forward(LiveTable()))
+        station.parts.add("the table", lambda: Forward(LiveTable(), ships))
     elif table or use_json:
         encode = text.as_json if use_json else rows()
-        station.parts.add("the printing", partial(Output, station, STANDARD_OUTPUT, encode, live, say))
+        output = ShipOutput if ships else Output
+        station.parts.add("the printing", partial(output, station, STANDARD_OUTPUT, encode, live, say))
     station.parts.add("the bell", partial(Bell, station))
 
 
@@ -102,7 +103,7 @@ def track(
             stack.enter_context(on_interrupt(receiver.stop))
             say(f"Listening on {(name := str(receiver))}. Ctrl-C stops.")
         add_outputs(station, keeping)
-        _add_printing(station, use_json, table=not (keeping.printing or use_json or quiet))
+        _add_printing(station, use_json, not (keeping.printing or use_json or quiet), keeping.ais_targets)
         strangers = station.parts.need(Strangers)
         if file:
             for item in sliced(batches(stream, port=port, targets=True, nmea=True, span=span)):

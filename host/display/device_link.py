@@ -28,6 +28,8 @@ class DeviceLink:
     """The port is open only while a request is served, so `literadar config` can use it in between."""
 
     def __init__(self, port: str, clock: Callable[[], float] = time.monotonic) -> None:
+        self.on_moved: Callable[[], object] = lambda: None  # For any thread: the picture has been moved.
+        self._placing: Json | None = None
         self._port = port
         self._clock = clock
         self._turn = asyncio.Lock()
@@ -62,6 +64,8 @@ class DeviceLink:
 
         def job(console: Console) -> Json:
             lines = run(console).lines
+            if name == "align":
+                self.on_moved()
             self._changed = name not in ("save", "reboot")
             return {"lines": lines, **self._read_state(console)}
 
@@ -76,10 +80,13 @@ class DeviceLink:
         heading = _NUMBER.match(status.get("heading", ""))
         unsaved = [key for key in re.findall(r"\w+", status.get("unsaved", "")) if key in settings]
         self._state_at = self._clock()
+        before, self._placing = self._placing, {key: settings[key] for key in PLACING if key in settings}
+        if before not in (None, self._placing):
+            self.on_moved()
         return {
             "status": status,
             "settings": settings,
-            "placing": {key: settings[key] for key in PLACING if key in settings},
+            "placing": self._placing,
             "heading": float(heading[0]) if heading else None,
             "full_scale": int(status.get("video_full_scale", 0)),
             "unsaved": status["unsaved"] != "none" if "unsaved" in status else self._changed,

@@ -1,6 +1,7 @@
 """What the page draws of one radar beside its video. Every place is in the bearings of that video."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from literadar.host.display.status import is_plotting, reference_of
@@ -9,6 +10,7 @@ from literadar.host.messages import seconds_between
 from literadar.host.station.core import Station
 from literadar.host.station.instruments import OwnShip
 from literadar.host.station.radars import WatchedRadar
+from literadar.host.station.ships import Ships
 from literadar.host.tracking import Bearings, RadarState, Status, TrackState, Zones
 from literadar.host.tracking.geodesy import KNOT
 from literadar.host.tracking.state import CPA_ALARM, Motion, urgency
@@ -26,13 +28,21 @@ def scene_in(station: Station, key: str, outlines: bool = True) -> Json:
     heading = state.heading if state else None
     if heading is None and own_ship:
         heading = own_ship.heading
+    ships = station.parts.find(Ships)
+    outlook = ships.outlooks.get(radar) if ships and radar else None
+    if state and outlook and state.over_ground:
+        state = replace(state, tracks=state.tracks + outlook.alone())
     if radar and is_plotting(station, radar):
         scene = scene_of(radar, state, station.tracker.limits.zones if outlines else Zones())
     else:
         scene = empty_scene()
     if scene["zero"]["tracks"] is None:
         scene["zero"] = _zeros(reference_of(station, radar.summary if radar else None), heading)
-    return scene | {"heading": heading, "zones_version": zones_version(station, scene["position"])}
+    return scene | {
+        "alignment": outlook and outlook.alignment.offer(),
+        "heading": heading,
+        "zones_version": zones_version(station, scene["position"]),
+    }
 
 
 def empty_scene() -> Json:
@@ -73,7 +83,7 @@ def scene_of(plots: WatchedRadar, radar: RadarState | None, zones: Zones) -> Jso
         "alarms": [
             {"number": track.number, "zone": None if alarm == CPA_ALARM else alarm}
             for track in tracks
-            for alarm in track.alarms
+            for alarm in track.all_alarms
         ],
         "zones": [
             {"guard": zone in zones.guard, "outline": (outline[:, ::-1] - (turned, 0)).round(3).tolist()}
@@ -92,8 +102,10 @@ def _zeros(picture: Bearings, heading: float | None) -> Json:
 def _rank(track: TrackState) -> tuple[float, float]:
     """As `urgency`, but what lies still and comes no nearer follows all that moves."""
     order, metres = urgency(track)
+    if track.all_alarms:
+        return 0, metres
     still = track.motion is not Motion.MOVING and track.relative_speed_kn < _STILL_KN
-    return (order + 0.5, track.range_m) if still and not track.alarms else (order, metres)
+    return (order + 0.5, track.range_m) if still else (order, metres)
 
 
 def _unsettled_s(track: TrackState, plots: WatchedRadar, period_s: float) -> float:
@@ -123,11 +135,15 @@ def _track(track: TrackState, ahead_s: float, turned: float) -> Json:
         "motion": track.motion,
         "has_vector": track.motion is not Motion.UNKNOWN,
         "simulated": track.simulated,
-        "alarm": bool(track.alarms),
+        "alarm": bool(track.all_alarms),
         "rank": _rank(track),
         "name": track.name,
         "mmsi": track.mmsi,
         "sensor": track.sensor,
+        "odd": track.odd,
+        "stale": track.stale,
+        "aid": track.aid,
+        "length_m": track.length_m,
     }
 
 

@@ -16,6 +16,7 @@ from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor
 from literadar.host.station.orders import Orders
 from literadar.host.station.replay import Past
+from literadar.host.station.ships import Ships
 from literadar.host.station.store import Json
 from literadar.host.station.watch import Watch
 
@@ -43,6 +44,8 @@ def make_app(
         raise ValueError("a device that other hosts can reach needs a secret")
     watch = targets or Watch(Station())
     setup = setup_app(device, secret) if device else None
+    if setup is not None:
+        setup[LINK].on_moved = lambda: watch.ask(_realign)
 
     async def page(request: web.Request) -> web.FileResponse:
         return web.FileResponse(_STATIC / "index.html")
@@ -92,6 +95,11 @@ def make_app(
     if setup is not None:
         app.add_subapp("/api/device", setup)
     return app
+
+
+def _realign(station: Station) -> None:
+    if ships := station.parts.find(Ships):
+        ships.realign()
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:

@@ -1,15 +1,18 @@
 """Tracks as ASTERIX blocks of one record: CAT 048 edition 1.31, or CAT 062 edition 1.19."""
 
 import math
+import re
 import struct
 
 from literadar.host.messages import DAY_S
+from literadar.host.outputs.sentences import LONGEST, as_field
 from literadar.host.tracking.geodesy import KNOT, METRES_PER_NM
 from literadar.host.tracking.numbers import SHORT_NUMBERS
 from literadar.host.tracking.state import Status, TrackState
 
 _TICKS_A_DAY = 128 * DAY_S
 _PRIMARY, _SIMULATED = 0x20, 0x10  # In I048/020.
+_NOT_DOWNLINKED = 0x40  # In I062/245. The operator may have given the name.
 _TRACK_STATUS = {Status.TENTATIVE: b"\xa0", Status.CONFIRMED: b"\x20", Status.LOST: b"\x21\x80"}
 
 
@@ -65,7 +68,17 @@ def cat062(state: TrackState, first: bool = False) -> bytes:
         items[7] = b"".join(_signed(part, 2) for part in _parts(state.speed_kn * KNOT * 4, state.course))
     if state.lat is not None and state.lon is not None:
         items[5] = b"".join(_signed(degrees / 180 * 2**25, 4) for degrees in (state.lat, state.lon))
+    if identification := _identification(state):
+        items[10] = identification
     return _block(62, items)
+
+
+def _identification(state: TrackState) -> bytes | None:
+    """I062/245, which has room for eight capitals, digits and spaces."""
+    if not (name := " ".join(re.findall("[A-Z0-9]+", as_field(state.name or "", LONGEST).upper()))):
+        return None
+    bits = "".join(f"{ord(letter) % 64:06b}" for letter in name[:8].ljust(8))
+    return bytes([_NOT_DOWNLINKED]) + int(bits, 2).to_bytes(6)
 
 
 def _block(category: int, items: dict[int, bytes]) -> bytes:

@@ -49,6 +49,7 @@ def as_json(state: TrackState) -> bytes:
         "mmsi": state.mmsi,
         "name": state.name,
         "sensor": state.sensor,
+        "odd": state.odd,
     }
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
@@ -58,11 +59,13 @@ def as_row(state: TrackState) -> str:
     minutes, tenths = divmod(int(state.time_of_day * 10), 600)
     letter = _LETTERS[state.bearings] if state.from_north else "R"
     tcpa = f"{state.tcpa_s / 60:z.1f}" if abs(state.tcpa_s) < 60_000 else "-"
+    number, name = "AIS" if state.sensor == "ais" else state.number, state.name or state.mmsi
+    remarks = ", ".join(filter(None, [*state.alarms, state.odd, f"[{name}]" if name else None]))
     return (
-        f"{minutes // 60:02d}:{minutes % 60:02d}:{tenths / 10:04.1f}  {state.number:5d}  {state.status:9}  "
+        f"{minutes // 60:02d}:{minutes % 60:02d}:{tenths / 10:04.1f}  {number:>5}  {state.status:9}  "
         f"{state.range_m / METRES_PER_NM:8.3f}  {state.bearing:05.1f} {letter}  {state.speed_kn:8.1f}  "
         f"{state.course:05.1f} {letter if state.over_ground else 'R'}  {state.cpa_m / METRES_PER_NM:6.2f}  "
-        f"{tcpa:>8}  {f'{state.source.sac}/{state.source.sic}':7}  {printable(', '.join(state.alarms))}"
+        f"{tcpa:>8}  {f'{state.source.sac}/{state.source.sic}':7}  {printable(remarks)}"
     ).rstrip()
 
 
@@ -76,8 +79,25 @@ def label(state: TrackState) -> str:
     return f"{state.number} ({notes})" if notes else str(state.number)
 
 
+def title(state: TrackState) -> str:
+    """What begins a sentence about a track, or about a ship that has none."""
+    if state.sensor == "ais":
+        return f"Ship {state.mmsi:09} ({f'{state.name}, ' if state.name else ''}AIS only)"
+    return f"Track {label(state)}"
+
+
+def alarm_text(state: TrackState, alarm: str) -> str:
+    if state.ais and alarm not in state.alarms:
+        return _described(f"{title(state)}, by her AIS", state.ais, alarm)
+    return _described(title(state), state, alarm)
+
+
 def describe_alarm(state: TrackState, alarm: str) -> str:
-    who = f"{label(state)}, at {state.range_m / METRES_PER_NM:.2f} NM and {state.bearing:05.1f}°,"
+    return _described(label(state), state, alarm)
+
+
+def _described(subject: str, state: TrackState, alarm: str) -> str:
+    who = f"{subject}, at {state.range_m / METRES_PER_NM:.2f} NM and {state.bearing:05.1f}°,"
     if alarm != CPA_ALARM:
         return f"{who} is in the guard zone '{alarm}'."
     if state.tcpa_s <= 0:

@@ -122,6 +122,15 @@ class Alarms:
         cleared = [self._now(self._standing.pop(number), State.CLEARED) for number in before.values()]
         self._tell(cleared + events)
 
+    def hand_over(self, owner: Hashable, heir: Hashable, radar: str | None, target: int) -> None:
+        """The owner's alarms go on as another target's. Those that the heir has already are cleared."""
+        for key, number in list(self._owned.get(owner, {}).items()):
+            cause = self._standing[number].cause._replace(radar=radar, target=target)
+            if self._owned.setdefault(heir, {}).setdefault(cause.key, number) == number:
+                self._standing[number] = replace(self._standing[number], cause=cause)
+                del self._owned[owner][key]
+        self.report(owner)
+
     def acknowledge(self, ids: Iterable[int]) -> None:
         """Those that have cleared meanwhile are passed over."""
         for number in ids:

@@ -1,6 +1,8 @@
 """The alarms about targets. The tracker says which of its limits each one is within."""
 
-from literadar.host.outputs.text import describe_alarm, label
+from collections.abc import Mapping
+
+from literadar.host.outputs.text import alarm_text, title
 from literadar.host.station.alarms import Cause, Kind, State
 from literadar.host.station.core import Station
 from literadar.host.station.part import Part
@@ -12,6 +14,7 @@ LOST_STANDS_S = 600.0  # Unless it is acknowledged sooner.
 
 class Dangers(Part):
     def __init__(self, station: Station) -> None:
+        self.speakers: Mapping[int, TrackState] = {}  # Which target has each AIS ship's alarms.
         self._station = station
         self._cancelled: set[int] = set()
         # A successor to one that crashed finds its alarms standing.
@@ -26,19 +29,33 @@ class Dangers(Part):
         """The operator has cancelled this track, so its end is no alarm."""
         self._cancelled.add(number)
 
+    def hand_over(self, old: TrackState, new: TrackState) -> None:
+        """The two are one ship, whose alarms go on."""
+        radar = self._station.radar_of(new.source)
+        self._station.alarms.hand_over(
+            (Dangers, old.number), (Dangers, new.number), radar.key if radar else None, new.number
+        )
+
+    def on_ships(self, states: list[TrackState]) -> None:
+        self.on_states(states)
+
     def on_states(self, states: list[TrackState]) -> None:
         alarms = self._station.alarms
         for state in states:
             owner = Dangers, state.number
             if state.status is not Status.LOST:
-                alarms.report(owner, [self._cause(state, alarm) for alarm in state.alarms])
+                speaker = self.speakers.get(state.mmsi or 0, state)
+                said = speaker.all_alarms if speaker.source != state.source else ()  # By another radar.
+                alarms.report(
+                    owner, [self._cause(state, each) for each in state.all_alarms if each not in said]
+                )
                 continue
             if self._station.ended:  # The watch is over, and will say so of each alarm.
                 continue
             stood = alarms.of(owner)
             alarms.report(owner)
             if stood and state.number not in self._cancelled:
-                text = f"Track {label(state)} is lost while its alarm stands."
+                text = f"{title(state)} is lost while its alarm stands."
                 cause = Cause(Kind.TARGET_LOST, text, stood[0].cause.radar, state.number)
                 alarms.report((Kind.TARGET_LOST, state.number), [cause])
                 self._lost[state.number] = self._station.clock.now
@@ -55,4 +72,4 @@ class Dangers(Part):
     def _cause(self, state: TrackState, alarm: str) -> Cause:
         radar = self._station.radar_of(state.source)
         kind, detail = (Kind.CPA, "") if alarm == CPA_ALARM else (Kind.GUARD, alarm)
-        return Cause(kind, f"Track {describe_alarm(state, alarm)}", radar and radar.key, state.number, detail)
+        return Cause(kind, alarm_text(state, alarm), radar.key if radar else None, state.number, detail)

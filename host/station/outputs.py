@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 
+from literadar.host.ais.targets import FIRST_NUMBER
 from literadar.host.links.endpoint import Endpoint
 from literadar.host.links.senders import Encode, Sender, TcpServer, UdpSender, open_link
 from literadar.host.outputs import asterix
@@ -24,8 +25,12 @@ Say = Callable[[str], None]
 class Forward(Part):
     """Hands the states to anything that takes them."""
 
-    def __init__(self, sender: Sender) -> None:
-        self._sender = sender
+    def __init__(self, sender: Sender, ships: bool = False) -> None:
+        self._sender, self._ships = sender, ships
+
+    def on_ships(self, states: list[TrackState]) -> None:
+        if self._ships:
+            self._sender.send(states)
 
     def on_states(self, states: list[TrackState]) -> None:
         self._sender.send(states)
@@ -57,6 +62,13 @@ class Output(Part):
     def close(self) -> None:
         self._link.close()
         self._station.alarms.report(self)
+
+
+class ShipOutput(Output):
+    """The ships that are known by AIS alone too. It is for text: a plotter would take them for echoes."""
+
+    def on_ships(self, states: list[TrackState]) -> None:
+        self.on_states(states)
 
 
 class AsterixOutput(Output):
@@ -157,5 +169,12 @@ class EventOutput(Output):
 
 def _brief(cause: Cause) -> str:
     """ALR has room for 52 letters, which the alarm's own text would spend on an address."""
-    subject = (cause.radar or "").partition(" ")[0] if cause.target is None else f"track {cause.target}"
+    if cause.target is None:
+        subject = (cause.radar or "").partition(" ")[0]
+    else:
+        subject = (
+            f"track {cause.target}"
+            if cause.target < FIRST_NUMBER
+            else f"AIS {cause.target - FIRST_NUMBER:09}"
+        )
     return f"{cause.kind.replace('_', ' ').upper()} {subject} {cause.detail}"

@@ -42,6 +42,9 @@ class Part:
     def on_states(self, states: list[TrackState]) -> None:
         """The tracks that have news."""
 
+    def on_ships(self, states: list[TrackState]) -> None:
+        """Likewise, the ships that are known by AIS alone."""
+
     def on_event(self, event: Event) -> None:
         """An alarm has been raised, acknowledged or cleared."""
 

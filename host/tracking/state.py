@@ -8,6 +8,7 @@ from literadar.host.analysis.sources import Source
 from literadar.host.tracking.geodesy import METRES_PER_NM, Position
 
 CPA_ALARM = "cpa"
+NO_AIS, NO_ECHO = "no AIS", "no echo"
 
 _HASTE = 0.5  # An approach that is a second sooner is as dangerous as one that is so many metres closer.
 
@@ -96,6 +97,16 @@ class TrackState:
     mmsi: int | None = None  # With `name`, of the AIS ship that it is.
     name: str | None = None
     sensor: str = "radar"  # Or "ais", or "both".
+    ais: "TrackState | None" = None  # With "both", the same ship by her AIS alone.
+    length_m: float | None = None
+    aid: bool = False  # To navigation.
+    stale: bool = False  # Her next report is overdue.
+    odd: str | None = None  # `NO_AIS` or `NO_ECHO`, once that is sure.
+
+    @property
+    def all_alarms(self) -> tuple[str, ...]:
+        """With those that only her AIS gives cause for."""
+        return tuple(dict.fromkeys(self.alarms + self.ais.alarms)) if self.ais else self.alarms
 
     @property
     def over_ground(self) -> bool:
