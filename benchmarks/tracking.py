@@ -1,6 +1,7 @@
 """How well, how fast and in how much memory the tracker follows ships. Times are CPU time."""
 
 import dataclasses
+import gc
 import importlib.util
 import resource
 import sys
@@ -17,7 +18,7 @@ from literadar.host.tracking import Status, Tracker, TrackState
 from tests.host.tracking import scenarios, sea
 from tests.host.tracking.sea import KN, PERIOD
 
-RUNS = 500
+RUNS, PAIRS = 500, 5
 CUT_OFF_M = 100.0  # Of GOSPA.
 
 Result = TypeVar("Result")
@@ -89,19 +90,22 @@ def peer() -> None:
     for plot in (message for message in messages if isinstance(message, Plot)):
         when = sea.time_of(plot)
         plots[int(when / PERIOD)].append((when, sea.vector(plot.range_m, plot.bearing)))
-    # Ours is timed on both sides of theirs, since a shared processor's speed drifts.
-    runs = [_timed(sea.track, messages) for _ in range(3)]
-    theirs_s, theirs = _timed(stone_soup.follow, plots[:turns], PERIOD)
-    runs += [_timed(sea.track, messages) for _ in range(3)]
-    ours_s, states = np.mean([seconds for seconds, _ in runs]), runs[0][1]
+    ratios = []
+    for _ in range(PAIRS):
+        # Ours is timed on both sides of theirs, since a shared processor's speed drifts.
+        runs = [_timed(sea.track, messages) for _ in range(3)]
+        theirs_s, theirs = _timed(stone_soup.follow, plots[:turns], PERIOD)
+        runs += [_timed(sea.track, messages) for _ in range(3)]
+        ours_s, ours = np.mean([seconds for seconds, _ in runs]), _places(runs[0][1], turns)
+        ratios.append(theirs_s / ours_s)
+        print(
+            f"a turn: LiteRadar {ours_s / turns * 1000:.1f} ms, Stone Soup {theirs_s / turns * 1000:.0f} ms, "
+            f"{ratios[-1]:.0f} times as fast"
+        )
     truth = [[ship.place(turn * PERIOD) for ship in ships] for turn in range(1, turns)]
-    for name, seconds, places in (
-        ("LiteRadar", ours_s, _places(states, turns)),
-        ("Stone Soup", theirs_s, theirs),
-    ):
-        gospa = np.mean(list(map(_gospa, truth, places)))
-        print(f"{name:11} {seconds / turns * 1000:7.1f} ms a turn, mean GOSPA {gospa:.1f} m")
-    print(f"{theirs_s / ours_s:.0f} times as fast")
+    for name, places in ("LiteRadar", ours), ("Stone Soup", theirs):
+        print(f"{name}: mean GOSPA {np.mean(list(map(_gospa, truth, places))):.1f} m")
+    print(f"the median is {np.median(ratios):.0f} times as fast")
 
 
 def scaling() -> None:
@@ -134,9 +138,14 @@ def memory() -> None:
 
 
 def _timed(function: Callable[..., Result], *arguments: Any) -> tuple[float, Result]:
+    """Each pays for collecting its own garbage, but not for the search through what others have left."""
+    gc.collect()
+    gc.freeze()
     start = time.process_time()
     result = function(*arguments)
-    return time.process_time() - start, result
+    seconds = time.process_time() - start
+    gc.unfreeze()
+    return seconds, result
 
 
 def _places(states: list[TrackState], turns: int) -> list[list[complex]]:

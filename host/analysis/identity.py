@@ -48,17 +48,20 @@ class Identities:
         self._sources: dict[Source, Identity] = {}
         self._contested: set[tuple[int, int]] = set()  # The SACs and SICs that several hosts use.
         self._seen: OrderedDict[Hashable, Source] = OrderedDict()
+        self._last = Source(0, 0, None)  # Of the last message, since the next one seldom has another.
 
     def of(self, message: Message | Radials) -> Identity | None:
         """None for what has come by the other network already, and when there are too many radars."""
-        source = Source(message.sac, message.sic, message.datagram.sender)
+        if (key := (message.sac, message.sic, message.datagram.sender)) != (source := self._last):
+            source = self._last = Source(*key)
         kind, time_ns = _KINDS.get(type(message), "marker"), message.datagram.time_ns or 0
         radar = self._sources.get(source)
-        if radar is None or _clashes(radar, source, kind, time_ns):
+        known = radar and (sent := radar.senders.get(kind)) and sent[0] is source
+        if not known and (radar is None or _clashes(radar, source, kind, time_ns)):
             radar = self._place(source, kind, time_ns)
         if radar is None:
             return None
-        if source[:2] in self._contested:
+        if self._contested and source[:2] in self._contested:
             if self._is_repeat(message, source):
                 return None
             if kind == "video" and radar.rival(source, kind, time_ns):

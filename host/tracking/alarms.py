@@ -31,6 +31,8 @@ class Limits:
 
 def raise_alarms(states: list[TrackState], before: dict[int, TrackState], limits: Limits) -> None:
     """Set the `alarms` of one radar's new states. `before` has the last state of each number."""
+    if limits.cpa_m is None and not limits.zones.guard:
+        return
     states = [state for state in states if state.status is Status.CONFIRMED]
     if limits.cpa_m is not None:
         for state in states:

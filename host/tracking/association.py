@@ -76,61 +76,67 @@ class Claims(NamedTuple):
     likelihood: Floats  # 0 for a track that only shares the plot of an older one.
     odds: Floats
 
+    def only(self, chosen: NDArray[np.bool_]) -> "Claims":
+        (indices,) = chosen.nonzero()
+        return Claims(*[column.take(indices, 0) for column in self])
+
 
 def associate(tracks: Rows, plots: Rows, period_s: float) -> Claims:
-    due = np.minimum(np.maximum(tracks["due"], plots["time"].min()), latest := plots["time"].max())
-    expected, velocity = motion.estimate(tracks, due)
-    tree, count = KDTree(plots["place"], balanced_tree=False), min(_NEAREST, len(plots))
-    reach = motion.reach(tracks, latest, (plots["error"] ** 2).sum((1, 2)).max(), _GATE)
-    distance, near = tree.query(
-        expected, range(1, count + 1), distance_upper_bound=reach.max() + _MOST_SIZE_M
-    )
-    near[near == len(plots)] = 0
+    """Of the `tracks`, those that have a plot."""
+    time = plots["time"].copy()
+    due = np.minimum(np.maximum(tracks["due"], time.min()), latest := time.max())
+    expected, _ = motion.estimate(tracks, due)
+    axes = plots["error"].reshape(-1, 4)
+    reach = motion.reach(tracks, latest, np.einsum("ni,ni->n", axes, axes).max(), _GATE)
+    tree = KDTree(plots["place"], balanced_tree=False, compact_nodes=False)
+    distance, near = tree.query(expected, _NEAREST, distance_upper_bound=reach.max() + _MOST_SIZE_M)
+    near %= len(plots)  # For a neighbour that there is not.
     soonest = tracks["time"] + _SAME_TURN * np.minimum(tracks["due"] - tracks["time"], period_s)
-    distance[plots["time"][near] < soonest[:, None]] = np.inf
+    distance[time.take(near) < soonest[:, None]] = np.inf
 
-    who, column = np.nonzero(distance < reach[:, None])
+    who, column = np.divmod((distance < reach[:, None]).ravel().nonzero()[0], _NEAREST)
     which = near[who, column]
-    fit = _fit(tracks, who, plots, which, plots["place"][which])
+    paired, confirmed = plots.take(which), tracks["confirmed"].copy()
+    fit = motion.fit(tracks, who, paired["time"], paired["place"], paired["error"])
     # The odds that the track is a ship and that this is its plot, against neither.
-    exists = expit(np.where(tracks["confirmed"], tracks["score"], np.minimum(tracks["score"], 0)))
-    seen = (exists * tracks["detection"])[who]
-    clutter = _rivals(tracks, who, plots, which)
-    odds = seen / (1 - seen) * fit.likelihood / clutter
+    score, known = tracks["score"][who], confirmed[who]
+    seen = expit(np.where(known, score, np.minimum(score, 0))) * tracks["detection"][who]
+    ratio = fit.likelihood / _rivals(tracks, who, paired)
+    odds = seen / (1 - seen) * ratio
     # A young track's odds are poor for all plots. It may still have one that speaks for it.
-    (good,) = np.nonzero((fit.distance < _GATE**2) & (np.maximum(odds, fit.likelihood / clutter) > 1))
+    (good,) = ((fit.distance < _GATE**2) & (np.maximum(odds, ratio) > 1)).nonzero()
     chosen = good[assign(who[good], which[good], np.log1p(odds[good]))]
 
     plot_of, likelihood = np.full(len(tracks), -1), np.zeros(len(tracks))
-    plot_of[who[chosen]], likelihood[who[chosen]] = which[chosen], fit.likelihood[chosen]
+    plot_of[winners := who[chosen]] = which[chosen]
+    likelihood[winners] = fit.likelihood[chosen]
     claims = Claims(
-        np.arange(len(tracks)),
-        plot_of,
-        plot_of.copy(),
-        plots["place"][plot_of],
-        np.zeros(len(tracks)),
-        likelihood,
-        likelihood.copy(),
+        tracks=np.arange(len(tracks)),
+        plots=plot_of,
+        seconds=plot_of.copy(),
+        places=plots["place"].take(plot_of, 0),
+        blur=np.zeros(len(tracks)),
+        likelihood=likelihood,
+        odds=np.zeros(len(tracks)),
     )
     _share_merged(claims, tracks, plots, expected, near, distance)
-    _join_split(claims, tracks, plots, velocity, near, distance)
-    sole = (claims.blur == 0) & (plot_of == claims.seconds) & tracks["confirmed"]
-    claims.blur[sole] = _doubt(who, which, odds * tracks["confirmed"][who], plots, claims.places)[sole]
-    kept = (plot_of >= 0) & (tracks["confirmed"] | ~_taken(claims, tracks, plots)[plot_of])
-    claims = Claims._make(column[kept] for column in claims)
-    claims.odds[:] = claims.likelihood / _rivals(tracks, claims.tracks, plots, claims.plots)
+    _join_split(claims, tracks, plots, near, distance)
+    sole = (claims.blur == 0) & (plot_of == claims.seconds) & confirmed
+    np.copyto(claims.blur, _doubt(who, which, odds * known, paired["place"], claims.places), where=sole)
+    claims = claims.only((plot_of >= 0) & (confirmed | ~_taken(claims, tracks, plots)[plot_of]))
+    claims.odds[:] = claims.likelihood / _rivals(tracks, claims.tracks, plots.take(claims.plots))
     return claims
 
 
-def _rivals(tracks: Rows, who: Indices, plots: Rows, which: Indices) -> Floats:
+def _rivals(tracks: Rows, who: Indices, plots: Rows) -> Floats:
     """How dense the plots are that look like each of these, and are not its track's."""
-    density = (plots["clutter"] / plots["merit"])[which]
-    if plots["size"].any():
-        error = plots["error"][which]
+    density = plots["clutter"] / plots["merit"]
+    if np.count_nonzero(plots["size"]):
+        error = plots["error"]
         area = np.abs(error[:, 0, 0] * error[:, 1, 1] - error[:, 0, 1] * error[:, 1, 0])
-        lit = np.fmax(plots["persistence"][which], 0)
+        lit = np.fmax(plots["persistence"], 0)
         density += _FIXED_RIVAL * lit**2 / area * (tracks["motion"][who] == motion.MOVING)
-        unlike = np.log((plots["size"][which] + 1) / (tracks["size"][who] + 1)) / _SIZE_SD
+        unlike = np.log((plots["size"] + 1) / (tracks["size"][who] + 1)) / _SIZE_SD
         density /= 1 - _ALIKE + _ALIKE * np.exp(-(unlike**2) / 2) * _ALIKE_ODDS
     return density
 
@@ -138,9 +144,8 @@ def _rivals(tracks: Rows, who: Indices, plots: Rows, which: Indices) -> Floats:
 def assign(rows: Indices, columns: Indices, gains: Floats) -> Indices:
     """Choose the pairs with the most gain in all, using no row and no column twice."""
     free = (np.bincount(rows)[rows] == 1) & (np.bincount(columns)[columns] == 1)
-    if free.all():
+    if not len(contested := (~free).nonzero()[0]):
         return np.arange(len(rows))
-    (contested,) = np.nonzero(~free)
     row, column = _ranks(rows[contested]), _ranks(columns[contested])
     if (shape := (row.max() + 1, column.max() + 1))[0] * shape[1] <= _MOST_DENSE:
         matrix = np.zeros(shape)
@@ -150,12 +155,12 @@ def assign(rows: Indices, columns: Indices, gains: Floats) -> Indices:
         matched[winners] = prizes
     else:
         matched = _match_sparse(row, column, gains[contested])
-    return np.concatenate([np.flatnonzero(free), contested[matched[row] == column]])
+    return np.concatenate([free.nonzero()[0], contested[matched[row] == column]])
 
 
 def _ranks(indices: Indices) -> Indices:
     """Number them from 0 without gaps."""
-    return np.cumsum(np.bincount(indices) > 0)[indices] - 1
+    return np.bincount(indices).nonzero()[0].searchsorted(indices)
 
 
 def _match_sparse(row: Indices, column: Indices, gains: Floats) -> Indices:
@@ -166,13 +171,14 @@ def _match_sparse(row: Indices, column: Indices, gains: Floats) -> Indices:
     return min_weight_full_bipartite_matching(graph, maximize=True)[1]
 
 
-def _doubt(who: Indices, which: Indices, odds: Floats, plots: Rows, chosen: Floats) -> Floats:
+def _doubt(who: Indices, which: Indices, odds: Floats, places: Floats, chosen: Floats) -> Floats:
     """For each track, a variance for the chance that another plot than the chosen one is its own.
 
     Without it, two ships that cross would each be given the plots on its own side, and bounce apart.
     """
     chance = odds / (np.bincount(who, odds)[who] + np.bincount(which, odds)[which] - odds + 1)
-    squares = ((plots["place"][which] - chosen[who]) ** 2).sum(-1)
+    east, north = (places - chosen.take(who, 0)).T
+    squares = east**2 + north**2
     doubt = np.bincount(who, chance * squares, len(chosen)) / (np.bincount(who, chance, len(chosen)) + 1e-9)
     return np.where(doubt < _LEAST_DOUBT_M**2, 0, 2 * doubt)  # The other ship is as far wrong the other way.
 
@@ -223,27 +229,24 @@ def _share_merged(
     claims.blur[who] = (half[merged] ** 2).sum(-1) + 1
 
 
-def _join_split(
-    claims: Claims, tracks: Rows, plots: Rows, velocity: Floats, near: Indices, distance: Floats
-) -> None:
+def _join_split(claims: Claims, tracks: Rows, plots: Rows, near: Indices, distance: Floats) -> None:
     """Where a ship is expected midway between two plots, both are its own."""
-    if near.shape[1] < 2:
-        return
-    pair = near[:, :2]
-    if not (tracks["confirmed"] & (distance[:, 1] < _MOST_SIZE_M)).any():
-        return
-    range_m = plots["range"][pair[:, 0]]
-    size = np.maximum(ship_size(range_m), _LENGTH_M)
-    free = ~_taken(claims, tracks, plots)[pair] | (pair == claims.plots[:, None])
-    close = (free & (distance[:, :2] < size[:, None])).all(1)
-    (who,) = np.nonzero(close & tracks["confirmed"] & (claims.blur == 0))
+    (who,) = (tracks["confirmed"] & (distance[:, 1] < _MOST_SIZE_M) & (claims.blur == 0)).nonzero()
     if not len(who):
         return
-    ends = plots["place"][pair[who]]
-    middle = ends.mean(1)
-    small = in_ships(ends[:, 0] - ends[:, 1], velocity[who], range_m[who]) < 1
-    fit = _fit(tracks, who, plots, pair[who, 0], middle)
-    split = small & (_BREAKS * fit.likelihood > claims.likelihood[who]) & (fit.distance < _GATE**2)
+    pair = near[who, :2]
+    range_m = plots["range"][pair[:, 0]]
+    free = ~_taken(claims, tracks, plots)[pair] | (pair == claims.plots[who, None])
+    close = (free & (distance[who, :2] < np.maximum(ship_size(range_m), _LENGTH_M)[:, None])).all(1)
+    if not len(who := who[close]):
+        return
+    first, second = plots["place"][pair[close].T]
+    small = in_ships(first - second, tracks["state"][who, 2], range_m[close]) < 1
+    if not len(who := who[small]):
+        return
+    middle = (first + second)[small] / 2
+    fit = _fit(tracks, who, plots, near[who, 0], middle)
+    split = (_BREAKS * fit.likelihood > claims.likelihood[who]) & (fit.distance < _GATE**2)
     who = who[split]
-    claims.plots[who], claims.seconds[who] = pair[who].T
+    claims.plots[who], claims.seconds[who] = near[who, :2].T
     claims.places[who], claims.likelihood[who] = middle[split], fit.likelihood[split]

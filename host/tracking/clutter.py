@@ -15,6 +15,7 @@ _TURNS, _MOST_TURNS, _PLOTS = (
     60,
     2000,
 )  # The map covers more than the least turns until it has such plots.
+_AGE_WEIGHTS = np.full(_NEIGHBOURS, 2.5 / _NEIGHBOURS)  # Plots that come steadily span twice their mean age.
 _FRESH = 0.25  # The map is drawn again when this part of its plots, or of its time, is new.
 # This share of a ship's plots is no stronger than false ones. The others are as the strongest of so many.
 _WEAK, _STRONG = 0.6, 6
@@ -65,10 +66,10 @@ class Clutter:
             return density, merit
         distance, near = self._map.query(places, _NEIGHBOURS)
         # Where they are all recent, as under a new shower, they have come in less time than the map covers.
-        turns = np.minimum(self._ages[near] @ np.full(_NEIGHBOURS, 2.5 / _NEIGHBOURS) + 1, self.turns)
+        turns = np.minimum(self._ages.take(near) @ _AGE_WEIGHTS + 1, self.turns)
         density += _NEIGHBOURS / (np.pi * (distance[:, -1] + 1) ** 2 * turns)
-        if not np.isnan(strengths).all():
-            others = self._strengths[near]
+        if np.count_nonzero(np.isfinite(strengths)):
+            others = self._strengths.take(near)
             low = (others < strengths[:, None]).sum(1) / (_NEIGHBOURS + 1)
             high = 1 - (others > strengths[:, None]).sum(1) / (_NEIGHBOURS + 1)
             merit = _WEAK + (1 - _WEAK) * (high**_STRONG - low**_STRONG) / (high - low)

@@ -16,7 +16,7 @@ class Extents:
     def measure(self, plots: Rows) -> None:
         """Fill in `size`, and let a known width set the `error`. Amplitude stands in for strength."""
         np.copyto(plots["strength"], plots["amplitude"], where=np.isnan(plots["strength"]))
-        if not (known := plots["width"] > 0).any():
+        if not np.count_nonzero(known := plots["width"] > 0):
             return
         error, length, degrees = plots["error"][known], plots["length"][known], plots["width"][known]
         self._usual += (np.median(degrees) - self._usual) * min(len(degrees) / _REMEMBERED, 1)

@@ -48,8 +48,8 @@ def _radii(latitude: float) -> Floats:
 
 def _axes(origin: Position) -> Floats:
     """East, north and up at `origin`, as rows, in axes that are fixed to the earth."""
-    sin_lat, sin_lon = np.sin(np.radians(origin))
-    cos_lat, cos_lon = np.cos(np.radians(origin))
+    lat, lon = map(math.radians, origin)
+    sin_lat, sin_lon, cos_lat, cos_lon = math.sin(lat), math.sin(lon), math.cos(lat), math.cos(lon)
     return np.array(
         [
             [-sin_lon, cos_lon, 0],
@@ -61,9 +61,10 @@ def _axes(origin: Position) -> Floats:
 
 def positions(origin: Position, offsets: Floats) -> Floats:
     """Rows of latitude and longitude, from rows of metres east and north of `origin`."""
-    angles = offsets / _radii(origin[0])
-    arc = np.hypot(angles[:, :1], angles[:, 1:])
-    x, y, z = (np.hstack([angles * np.sinc(arc / np.pi), np.cos(arc)]) @ _axes(origin)).T
+    east, north = offsets.T / _radii(origin[0])[:, None]
+    arc = np.hypot(east, north) + 1e-20
+    scale = np.sin(arc) / arc
+    x, y, z = _axes(origin).T @ np.array([east * scale, north * scale, np.cos(arc)])
     return np.degrees(pairs(np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)))
 
 

@@ -49,7 +49,8 @@ def kinship(
     lost = (swerved | misled) & able & (rows["time"][near] < born) & (dt > period_s)
 
     # Young tracks' velocities tell little.
-    twin = (in_ships(offset, velocity[near], range_m) < 1) & (change < _SAME_VELOCITY + size / (time - born))
+    age_s = np.maximum(time - born, period_s / 2)
+    twin = (in_ships(offset, velocity[near], range_m) < 1) & (change < _SAME_VELOCITY + size / age_s)
     within = apart < large
     lasting = (rows["plots"][new] >= _COMPANY_PLOTS) & (rows["detection"][new] > _COMPANY_DETECTION)
     latecomer = born - rows["born"][near] > _COMPANY_PLOTS * period_s

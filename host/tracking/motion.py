@@ -82,7 +82,8 @@ def start(rows: Rows, time: Floats, place: Floats, error: Floats, hope: Floats |
     """Fill zeroed rows from their first plots. `hope` is the share of their variance that is mere caution."""
     rows["time"], rows["plots"], rows["last_plots"] = time, 1, place[:, None]
     rows["mean"][..., :2], rows["state"][:, 0] = place[:, None], place
-    rows["covariance"][..., :2, :2] = _gram(_columns(error)).T[:, None]
+    axes = _columns(error)
+    rows["covariance"][..., :2, :2] = _product(axes, axes).T[:, None]
     rows["covariance"][..., 2, 2] = rows["covariance"][..., 3, 3] = _FIRST_SPEED**2
     rows["weights"], rows["trust"], rows["scatter"] = _SHARES, _TRUST, _IDENTITY
     rows["hope"] = hope
@@ -120,14 +121,15 @@ def reach(rows: Rows, time: float, variance: float, gate: float) -> Floats:
 
     No plot is later than `time`, or has a greater `variance` in all by `assumed_error`.
     """
-    dt = time - rows["time"]
+    dt = np.abs(time - rows["time"])
     p, velocity = rows["covariance"][:, 2], rows["mean"][:, 2, 2:]
-    noise = 2 * _ACCELERATION[2] + _TURNING[2] * (velocity**2).sum(-1)
-    moved = p[:, 0, 0] + p[:, 1, 1] + dt * (2 * (p[:, 0, 2] + p[:, 1, 3]) + dt * (p[:, 2, 2] + p[:, 3, 3]))
+    noise = 2 * _ACCELERATION[2] + _TURNING[2] * (velocity[:, 0] ** 2 + velocity[:, 1] ** 2)
+    moved = p[:, 0, 0] + p[:, 1, 1]
+    moved += dt * (2 * (p[:, 0, 2] + p[:, 1, 3]) + dt * (p[:, 2, 2] + p[:, 3, 3] + dt / 3 * noise))
     scatter = np.maximum(rows["scatter"][:, 0, 0], rows["scatter"][:, 1, 1])
     error = scatter * variance + _LEAST_ERROR_M**2
-    likely = gate * np.sqrt(moved + noise * np.abs(dt) ** 3 / 3 + error)
-    return np.minimum(likely, FASTEST * np.abs(dt) + gate * np.sqrt(error))
+    likely = gate * np.sqrt(moved + error)
+    return np.minimum(likely, FASTEST * dt + gate * np.sqrt(error))
 
 
 class Fit(NamedTuple):
@@ -161,7 +163,7 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     # The steady filter weighs all plots alike, as a least-squares line does.
     noise = np.empty((2, 2, 4, len(rows)))
     noise[:, :, _MODES] = _plot_covariance(_columns(rows["scatter"]), axes)[:, :, None]
-    noise[:, :, _STEADY] = _gram(axes)
+    noise[:, :, _STEADY] = _product(axes, axes)
     noise += blur * _IDENTITY[..., None, None]
     spread = covariance[:2, :2] + noise
     inverse, determinant = _inverted(spread)
@@ -169,9 +171,9 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     distance = _squared(innovation, inverse)[_MODES]
     # Unless the ship is turning hard already, a plot that fits no mode is likely a stray, and weighs less.
     stray = np.maximum(distance.min(0) - 2, 0) / (_TAILS + 2) * (1 - before[2])
-    gain = np.einsum("ijmn,jkmn->ikmn", covariance[:, :2], _inverted(spread + stray * noise)[0])
-    mean += np.einsum("ijmn,jmn->imn", gain, innovation)
-    covariance -= np.einsum("ijmn,jkmn->ikmn", gain, covariance[:2])
+    gain = _product(_inverted(spread + stray * noise)[0], covariance[:2])  # Transposed.
+    mean += gain[0] * innovation[0] + gain[1] * innovation[1]
+    covariance -= _product(gain, covariance[:2])
 
     # Both estimators' misses are measured with the IMM's yardstick.
     yardstick, _ = _inverted(_weighed(weights, spread)[:, :, None])
@@ -182,7 +184,7 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     weights *= _density(distance, determinant[_MODES])
     weights /= weights.sum(0)
     agile = _weighed(weights, mean)
-    if (failed := trust < 0).any():
+    if np.count_nonzero(failed := trust < 0):
         restart = _weighed(weights, covariance[:, :, _MODES] + _outer(mean[:, _MODES] - agile[:, None]))
         traces = noise[0, 0] + noise[1, 1]
         np.copyto(
@@ -239,7 +241,9 @@ def _learn_scatter(rows: Rows, dt: Floats, place: Floats, axes: Floats) -> None:
     others, next_others = ages.take((1, 2, 0), 0), ages.take((2, 0, 1), 0)
     lagrange = others * next_others / ((others - ages) * (next_others - ages))
     miss = place - np.einsum("kn,nki->in", lagrange, last)
-    sample = (axes * miss).sum(1) / ((axes**2).sum(1) * np.sqrt(1 + (lagrange**2).sum(0)))
+    east, north, squares = axes[:, 0], axes[:, 1], lagrange**2
+    widening = np.sqrt(1 + squares[0] + squares[1] + squares[2])
+    sample = (east * miss[0] + north * miss[1]) / ((east**2 + north**2) * widening)
     # One stray plot must not open the gate to more of its kind.
     scatter = _columns(rows["scatter"])
     most = _STRAY * np.sqrt(np.maximum(scatter.diagonal().T, _LEAST_SCATTER))
@@ -255,11 +259,13 @@ def _columns(field: Floats) -> Floats:
 
 
 def _plot_covariance(scatter: Floats, axes: Floats) -> Floats:
-    return np.einsum("kin,kjn->ijn", axes, np.einsum("kln,ljn->kjn", scatter, axes)) + _LEAST_VARIANCE
+    return _product(axes, _product(scatter, axes)) + _LEAST_VARIANCE
 
 
-def _gram(axes: Floats) -> Floats:
-    return np.einsum("kin,kjn->ijn", axes, axes)
+def _product(first: Floats, second: Floats) -> Floats:
+    """The transpose of the first times the second. Each has two rows."""
+    terms = first[:, :, None] * second[:, None]
+    return terms[0] + terms[1]
 
 
 def _transitions(weights: Floats, dt: Floats) -> tuple[Floats, Floats]:
@@ -307,7 +313,10 @@ def _weighed(weights: Floats, values: Floats) -> Floats:
 
 
 def _density(distance: Floats, determinant: Floats) -> Floats:
-    return (1 + distance / _TAILS) ** (-_TAILS / 2 - 1) / (2 * np.pi * np.sqrt(determinant))
+    base = _TAILS / (_TAILS + distance)
+    return (
+        np.square(base * base) * base / (2 * np.pi * np.sqrt(determinant))
+    )  # To the power of _TAILS / 2 + 1.
 
 
 def _inverted(matrices: Floats) -> tuple[Floats, Floats]:

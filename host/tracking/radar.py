@@ -27,7 +27,7 @@ from literadar.host.tracking.timing import LATEST, Clock, Stamped
 from literadar.host.tracking.waiting import LOOKAHEAD, MAX_WAITING, Waiting  # noqa: F401
 
 # In turns. A step costs much the same however long it is, but no ship may be passed twice within one.
-_SHORTEST_STEP, _STEP, _LONGEST_STEP = 0.2, 0.75, 0.8
+_SHORTEST_STEP, _STEP, _LONGEST_STEP = 0.2, 0.8, 0.85
 _FIX_WAIT = 1.5  # Turns, for which plots may wait for the next fix,
 _HEADING_WAIT_S = 1.25  # and seconds for the next heading.
 
@@ -143,13 +143,15 @@ class TrackedRadar:
         )
 
     def _take(self, placed: list[tuple[float, Stamped]]) -> list[TrackState]:
-        now, waiting = self.clock.now, self._waiting
+        now, waiting, period_s = self.clock.now, self._waiting, self._beam.known_s
         for time, message in placed:
             if isinstance(message, Plot):
                 self.has_plots = True
-                waiting.add(time, message, now, self.period_s)
+                waiting.add(time, message, now, period_s or self.period_s)
             else:
                 self._take_crossing(time, message)
+        if period_s and now - waiting.settled < _STEP * period_s:
+            return []
         if waiting.settled == -math.inf:
             return self._choose_frame()
         self._beam.study(waiting, now)

@@ -38,8 +38,8 @@ class Reporter:
         raise_alarms(states, self.tracks, replace(self._limits, zones=self.zones()))
         for state in states:
             self.tracks[state.number] = state
-            if state.status is Status.LOST:
-                del self.tracks[state.number]
+        for number in rows["number"][rows["ended"]].tolist():
+            del self.tracks[number]
         return states
 
     def zones(self) -> Zones:

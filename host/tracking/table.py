@@ -92,8 +92,7 @@ class Table:
         if len(rows) and len(plots):
             claims = associate(rows, plots, period_s)
             missed[claims.tracks] = False
-            taken = ripe[claims.plots]
-            claims = Claims._make(column[taken] for column in claims)
+            claims = claims.only(ripe[claims.plots])
             unclaimed[claims.plots] = unclaimed[claims.seconds] = false[claims.seconds] = False
             ripe[claims.seconds] = True
             if len(hit := claims.tracks):
@@ -110,11 +109,12 @@ class Table:
         if lost := news["number"][news["ended"]].tolist():
             self._numbers.release(lost)
             scores.seek(rows, np.flatnonzero(ended & (rows["number"] > 0)))
-        clutter.add(until, plots["place"][false], plots["strength"][false])
+        clutter.add(until, plots["place"].compress(false, 0), plots["strength"][false])
         if len(failed := (ended & (rows["spared"] > 0)).nonzero()[0]):
             clutter.add(until, rows["last_plots"][failed][np.arange(3) < rows["spared"][failed, None]])
         born = plots.compress(unclaimed)
-        born = born.compress(~self._barred(born["time"], born["place"]))
+        if np.count_nonzero(barred := self._barred(born["time"], born["place"])):
+            born = born.compress(~barred)
         self._replace(ended, _begun(born, clutter, period_s))
         return news, plots.compress(~ripe)
 

@@ -25,6 +25,7 @@ MAX_TRACKS = 4000
 DEFAULT_TCPA_S = 720.0
 
 _SILENT_TURNS, _SILENT_S = 4, 10.0  # After the longer of these, a radar's tracks are lost.
+_PASSED_OVER = Video, Damage
 _FARTHEST_M = 256 * 1852  # Of CAT 048.
 _WARNING_S = 60.0  # Between two warnings of one kind.
 
@@ -72,7 +73,7 @@ class Tracker:
 
     def feed(self, message: Message | Damage) -> list[TrackState]:
         """Take one message, and return the states that it settles. Video and damage are passed over."""
-        if isinstance(message, Video | Damage):
+        if isinstance(message, _PASSED_OVER):
             return []
         if (identity := self._identities.of(message)) is None:
             if refused := self._identities.refused:

@@ -74,7 +74,7 @@ def judge(rows: Rows, plots: Rows, dt: Floats) -> None:
     under_way = speed > np.maximum(_SIGNIFICANT * doubt, _SLOWEST)
     _pace(rows, dt)
     moving = was == MOVING
-    if (moving & under_way).all():
+    if np.count_nonzero(moving & under_way) == len(rows):
         rows["votes"] = 0
         return
 
@@ -86,7 +86,7 @@ def judge(rows: Rows, plots: Rows, dt: Floats) -> None:
 
     rows["votes"] = (np.maximum(rows["votes"] - rows["misses"], 0) + 1) * against
     needed = _VOTES[was] + ~(moving | straight) * np.minimum(rows["size"] // _VOTE_M, _MORE_VOTES)
-    if (overturned := rows["votes"] >= needed).any():
+    if np.count_nonzero(overturned := rows["votes"] >= needed):
         stopped = overturned & moving
         rows["berth"][stopped], rows["berth_time"][stopped] = rows["state"][stopped, 0], rows["time"][stopped]
         rows["berth_plots"][stopped] = 1
