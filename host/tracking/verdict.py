@@ -29,6 +29,7 @@ _LEFT = 2.8  # Standard deviations of a plot.
 _NEARING = 0.6  # A track that has come nearer to the radar is spared so many, since it may be a danger.
 _PERSISTENT = 2.0  # It needs so many times more where there have always been echoes.
 _PERSISTENCE_RATE = 0.3
+_LAND_M, _MOST_GUESSED = 300.0, 0.6  # If a plot does not tell its persistence, its size stands in.
 _CAUGHT_UP = 0.8  # The filters begin with a slow ship, and must reach this share of the speed made good.
 
 _FADING = 0.92  # Of a step's weight, at each later one.
@@ -119,7 +120,8 @@ def _has_left(rows: Rows, plots: Rows) -> Mask:
     rows["berth"] += (rows["last_plots"][:, 0] - rows["berth"]) / count[:, None]
     rows["berth_time"] += (rows["time"] - rows["berth_time"]) / count
     rows["berth_plots"] = count
-    rows["persistence"] += _PERSISTENCE_RATE * (np.fmax(plots["persistence"], 0) - rows["persistence"])
+    told, guessed = plots["persistence"], np.minimum(plots["size"] / _LAND_M, _MOST_GUESSED)
+    rows["persistence"] += _PERSISTENCE_RATE * (np.where(np.isnan(told), guessed, told) - rows["persistence"])
 
     way = rows["state"][:, 0] - rows["berth"]
     along, across = motion.in_deviations(rows, way, plots["error"])

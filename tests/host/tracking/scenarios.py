@@ -181,3 +181,31 @@ def held(states, ships, turns):
         len({int(sea.time_of(s) / PERIOD) for s in found}) for found in sea.follow(states, ships, within=100)
     )
     return covered / (turns * len(ships)), len(sea.numbers(states)) / len(ships)
+
+
+def flood(seed, turns, count=2000):
+    """So many random plots a turn, which thin with range as sea clutter does, and eight ships from 2 NM on.
+
+    Returns the confirmed tracks on no ship, each ship's share of turns with one, and the warnings.
+    """
+    rng, said = np.random.default_rng(seed), []
+    ships = [
+        Ship(45 * n, 2 + n / 2, rng.uniform(0, 360), rng.uniform(3, 10), seen=lambda turn: rng.random() < 0.9)
+        for n in range(8)
+    ]
+    bearings = 360 * rng.random((turns, count))
+    times = (np.arange(turns)[:, None] + bearings / 360) * PERIOD
+    false = zip(times.flat, vector(6 * NM * rng.random(times.shape), bearings).flat, strict=True)
+    states = sea.track(sea.watch(ships, turns * PERIOD, error=sea.noise(rng), extra=false), warn=said.append)
+    found = sea.follow(states, ships, within=80)
+    real = {state.number for own in found for state in own if sum(s.number == state.number for s in own) > 10}
+    return len(sea.numbers(states) - real), [len(own) / turns for own in found], said
+
+
+def danger(seed, range_nm, knots):
+    """The plots that it takes to raise the alarm for a ship that is coming straight at the radar."""
+    rng = np.random.default_rng(seed)
+    bearing = rng.uniform(0, 360)
+    ship = Ship(bearing, range_nm, bearing + 180, knots, seen=lambda turn: turn >= 3)
+    states = sea.track(sea.watch([ship, Ship(0, 9)], 60, error=sea.noise(rng)), cpa_m=NM / 2, tcpa_s=3600)
+    return next((state.plots for state in states if state.alarms), np.inf)

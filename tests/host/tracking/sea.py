@@ -5,6 +5,7 @@ Nothing here uses the tracker's own geometry.
 
 import csv
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -134,6 +135,16 @@ def stream(found, own, seconds, period=PERIOD):
 def watch(ships, seconds, own=None, error=None, extra=(), period=PERIOD):
     own = own or Ship()
     return stream([*echoes(ships, own, seconds, error, period), *extra], own, seconds, period)
+
+
+def extended(messages, width_m, length_m, **more):
+    """As if every echo were so large."""
+    return [
+        replace(m, width=np.degrees(width_m / m.range_m), length_m=length_m, **more)
+        if isinstance(m, Plot)
+        else m
+        for m in messages
+    ]
 
 
 def track(messages, **settings):

@@ -67,11 +67,31 @@ def test_a_guard_zone_s_alarm_stands_while_the_track_is_in_it(zones, kind):
     assert not any(state.alarms for state in astern)
 
 
+@pytest.mark.parametrize("kind", ["file", "ring"])
+def test_a_guard_zone_s_alarm_does_not_come_and_go_for_a_ship_on_its_edge(zones, kind):
+    edge = Zones(guard=(Ring(800, 1200),))
+    if kind == "file":
+        edge = zones(feature(square(1000, 200), zone="guard"))
+    messages = sea.watch([Ship(90, 1200 / NM)], 150, error=sea.noise(np.random.default_rng(0)))
+    states = [state for state in sea.track(messages, zones=edge) if state.status == "confirmed"]
+    raised = [bool(state.alarms) for state in states]
+    assert raised == sorted(raised) and any(state.alarms and state.range_m > 1201 for state in states)
+
+
 def test_zones_from_a_file_say_that_they_need_a_position(zones):
     messages = [replace(m, position=None) if isinstance(m, North) else m for m in sea.watch([Ship(0, 1)], 30)]
     said, land = [], zones(feature(square(NM * 1j, 200)))
     assert sea.track(messages, zones=land, warn=said.append) and "do nothing without its position" in said[0]
     assert not sea.track(messages, zones=land, position=sea.ORIGIN)
+
+
+def test_a_young_track_s_cpa_alarm_outlasts_the_errors_of_her_course():
+    ships = [Ship(30 * n, 6000 / NM, 30 * n + 180, 20) for n in range(12)]
+    messages = sea.watch(ships, 60, error=sea.noise(np.random.default_rng(0), 8, 0.2), period=1)
+    found = sea.follow(sea.track(messages, cpa_m=NM / 4), ships)
+    for raised in ([bool(state.alarms) for state in own] for own in found):
+        assert raised == sorted(raised) and raised[-1]
+    assert any(state.alarms and state.cpa_m > 1.5 * NM / 4 for own in found for state in own)
 
 
 def test_the_cpa_alarm_needs_both_limits_and_does_not_come_and_go():
