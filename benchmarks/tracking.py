@@ -77,6 +77,20 @@ def crowd() -> None:
         print(f"seed {seed}: held {held:.1%}, {numbers:.2f} confirmed numbers a ship")
 
 
+def flood() -> None:
+    print("\n2,000 random plots a turn that thin with range, and eight ships from 2 NM on, for 10 minutes")
+    for seed in range(3):
+        false, held, _ = scenarios.flood(seed, 240)
+        print(f"seed {seed}: {false} false tracks; ships held {np.mean(held):.1%}, the worst {min(held):.1%}")
+
+
+def danger() -> None:
+    print("\nPlots until the CPA alarm of a ship that comes straight on: the median and the most of 20 runs")
+    for range_nm, knots in (1, 3), (1, 6), (1, 15), (3, 12), (6, 25):
+        plots = [scenarios.danger(seed, range_nm, knots) for seed in range(20)]
+        print(f"{range_nm} NM, {knots:2} kn: {np.median(plots):g}, {max(plots):g}")
+
+
 def peer() -> None:
     turns = 60
     print(f"\nThe same for {turns} turns, beside Stone Soup. GOSPA has p = 2, α = 2 and c = {CUT_OFF_M:g} m")
@@ -175,6 +189,6 @@ def _gospa(truth: list[complex], found: list[complex]) -> float:
 
 if __name__ == "__main__":
     # Memory is first, since its figure is the peak of the whole process.
-    parts = memory, exact, noisy, faint, real, harbour, crowd, peer, scaling
+    parts = memory, exact, noisy, faint, real, harbour, crowd, flood, danger, peer, scaling
     for part in chosen_parts(__doc__, {part.__name__: part for part in parts}):
         part()

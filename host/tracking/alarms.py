@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from literadar.host.messages import seconds_between
 from literadar.host.tracking import geodesy
-from literadar.host.tracking.geodesy import KNOT, Floats, to_plane, to_polar
+from literadar.host.tracking.geodesy import KNOT, to_plane, to_polar
 from literadar.host.tracking.motion import ERROR_RAD
 from literadar.host.tracking.state import CPA_ALARM, Motion, Status, TrackState
 from literadar.host.tracking.zones import Area, Ring, Zones
@@ -21,7 +20,6 @@ _UNDER_WAY_KN = 1.5  # A radar that is slower is moored, at anchor or adrift.
 # A guard zone's alarm stands within so many metres of it, or so much of the range,
 _MARGIN_M, _MARGIN = 30.0, 0.02
 _LEAVING_S = 20.0  # unless the track's vector takes it further off in this time.
-_AROUND = to_plane(np.repeat([1.0, 0.5], 8), np.arange(16) * 45.0)
 
 
 @dataclass
@@ -81,17 +79,13 @@ def _cpa_doubt_m(state: TrackState, turn_s: float) -> float:
 
 
 def _lingers(state: TrackState, zone: Ring | Area) -> bool:
-    """Whether a track is near a zone, and will stay so."""
-    around = _AROUND * max(_MARGIN_M, _MARGIN * state.range_m)
-    way = (
-        np.array([state.relative_speed_kn if isinstance(zone, Ring) else state.speed_kn]) * KNOT * _LEAVING_S
-    )
-    ahead = to_plane(way, np.array([state.relative_course if isinstance(zone, Ring) else state.course]))
-    return all(_holds(zone, state, offsets).any() for offsets in (around, around + ahead))
-
-
-def _holds(zone: Ring | Area, state: TrackState, offsets: Floats) -> NDArray[np.bool_]:
-    place = to_plane(np.array([state.range_m]), np.array([state.bearing]))
-    if state.lat is None or state.lon is None:
-        return zone.holds(*to_polar(place + offsets), None)
-    return zone.holds(*to_polar(place + offsets), geodesy.positions((state.lat, state.lon), offsets))
+    """Whether a track is near a zone, and will stay so. A ring moves with the radar."""
+    speed_kn, course = state.speed_kn, state.course
+    if isinstance(zone, Ring):
+        speed_kn, course = state.relative_speed_kn, state.relative_course
+    ways = to_plane(np.array([0, speed_kn * KNOT * _LEAVING_S]), np.full(2, course))
+    places = to_plane(np.array([state.range_m]), np.array([state.bearing])) + ways
+    positions = None
+    if state.lat is not None and state.lon is not None:
+        positions = geodesy.positions((state.lat, state.lon), ways)
+    return bool(zone.holds(*to_polar(places), positions, max(_MARGIN_M, _MARGIN * state.range_m)).all())
