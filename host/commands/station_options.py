@@ -2,10 +2,12 @@
 
 import contextlib
 import dataclasses
+import re
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -17,6 +19,7 @@ from literadar.host.files.packets import ASTERIX_PORT
 from literadar.host.links.endpoint import Endpoint
 from literadar.host.messages import ByteOrder
 from literadar.host.outputs.console import Notices
+from literadar.host.signalk.deltas import SIGNALK_PORT, Deltas
 from literadar.host.station.charts import Charts
 from literadar.host.station.clock import Clock
 from literadar.host.station.core import Station
@@ -41,6 +44,20 @@ STANDARD_OUTPUT = Endpoint("file", "-")
 _LINKS = EndpointType(("udp", "tcp", "serial", "file"))
 
 
+class _ServerType(EndpointType):
+    """An address alone is taken for UDP."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Endpoint:
+        text = str(value)
+        if re.match(r"(http|ws)s?:", text):
+            self.fail(
+                f"name the port of a connection of type SignalK by UDP, as HOST:{SIGNALK_PORT}",
+                param,
+                ctx,
+            )
+        return super().convert(text if re.match("udp:|tcp:|file:|-$", text) else f"udp:{text}", param, ctx)
+
+
 @dataclasses.dataclass(frozen=True)
 class StationOptions:
     ttm_links: tuple[Endpoint, ...] = ()
@@ -55,13 +72,14 @@ class StationOptions:
     keep: tuple[Keep, ...] = ()
     keep_video: tuple[Keep, ...] = ()
     ais_targets: bool = False
+    signalk: tuple[Endpoint, ...] = ()
     encounter: float | None = None
     encounter_time: float = DEFAULT_HORIZON_S
 
     @property
     def printing(self) -> int:
         """How many of the links have standard output."""
-        return (*self.ttm_links, *self.asterix_links, *self.events).count(STANDARD_OUTPUT)
+        return (*self.ttm_links, *self.asterix_links, *self.events, *self.signalk).count(STANDARD_OUTPUT)
 
     def check(self) -> None:
         if self.nmea_alarms and not self.ttm_links:
@@ -115,6 +133,13 @@ station_options = option_group(
         type=_LINKS,
         multiple=True,
         help="Send a line of JSON likewise, for each alarm that is raised, acknowledged or cleared.",
+    ),
+    click.option(
+        "--signalk",
+        type=_ServerType(("udp", "tcp", "file"), port=SIGNALK_PORT),
+        multiple=True,
+        help="Send targets and alarms to a Signal K server's UDP connection at HOST:PORT, or serve them on "
+        "tcp:[HOST:]PORT.",
     ),
     click.option(
         "--state",
@@ -226,6 +251,7 @@ def add_outputs(station: Station, keeping: StationOptions, announce: Callable[[s
         (keeping.ttm_links, ttm),
         (keeping.asterix_links, partial(AsterixOutput, category=keeping.category)),
         (keeping.events, partial(EventOutput)),
+        (keeping.signalk, partial(Deltas)),
     ):
         for link in links:
             station.parts.add(

@@ -12,6 +12,7 @@ from literadar.host.display.metrics import metrics_route
 from literadar.host.display.operator import operator_app
 from literadar.host.display.picture import picture_routes
 from literadar.host.display.setup import LINK, setup_app
+from literadar.host.signalk.api import RadarApi
 from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor
 from literadar.host.station.orders import Orders
@@ -85,6 +86,7 @@ def make_app(
             web.get("/api/orders", orders),
             web.get("/api/health", health),
             web.get("/metrics", metrics_route(watch, monitor)),
+            *RadarApi(watch, monitor).routes(),
             web.static("/static", _STATIC),
         ]
     )

@@ -220,6 +220,16 @@ class Monitor:
                 "sources": [radar.status() for radar in self._radars.values()],
             }
 
+    def key_of(self, identity: Identity) -> str:
+        """For `sweep`. It is empty while that radar has no picture."""
+        radar = self._radars.get(identity)
+        return radar.key if radar else ""
+
+    def scale(self, identity: Identity) -> Scale | None:
+        with self._lock:
+            radar = self._radars.get(identity)
+            return radar.turn.scale(MAX_BINS, radar.scale) if radar and radar.turn.latest else None
+
     def sweep(self, key: str, cursor: str = "") -> Sweep | None:
         """What has changed in a radar's picture since `cursor`. None if it has no picture."""
         with self._lock:

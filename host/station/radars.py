@@ -31,7 +31,8 @@ class WatchedRadar:
         self.summary: str | None = None
         self.first_at = self.heard_at = now
         self.summary_at = self.video_at = self.plot_at = self.marker_at = -math.inf
-        self.turning_at = -math.inf  # Its video's bearing last changed.
+        self.turning_at = -math.inf  # Its video's bearing last changed,
+        self.reference_at = -math.inf  # and what its bearings are from.
         self.counted_at = -math.inf  # A north marker last counted its plots, even as none,
         self.promised_at = -math.inf  # and one first counted some, since the last plot that came.
         self.overload_at = -math.inf
@@ -62,6 +63,7 @@ class WatchedRadar:
         elif isinstance(message, Summary):
             if self.summary is not None and bearings_in(self.summary) is not bearings_in(message.text):
                 self._plots.clear()
+                self.reference_at = now
             self.summary, self.summary_at = message.text, now
         elif isinstance(message, Crossing):
             self._hear_marker(message, now)

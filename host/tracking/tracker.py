@@ -71,6 +71,11 @@ class Tracker:
         # The latest of each kind, for a radar that is yet to be heard.
         self._navigated: dict[tuple[bool, bool], Reading] = {}
 
+    @property
+    def position(self) -> Position | None:
+        """Of a fixed site, if one was given."""
+        return self._position
+
     def feed(self, message: Message | Damage) -> list[TrackState]:
         """Take one message, and return the states that it settles. Video and damage are passed over."""
         if isinstance(message, _PASSED_OVER):

@@ -87,7 +87,7 @@ class Listener(Part):
 class Bench:
     """Keywords are the fields of `TrackerOptions` and `StationOptions`."""
 
-    def __init__(self, start_utc=START_UTC, supervised=True, keep_all=True, **options):
+    def __init__(self, start_utc=START_UTC, supervised=True, keep_all=True, monitor=None, **options):
         self.events, self.states, self.warnings = [], [], []
         self._start_utc = start_utc
         tracking = {key: options.pop(key) for key in list(options) if hasattr(TrackerOptions, key)}
@@ -99,6 +99,7 @@ class Bench:
                 keeping,
                 clock=FastClock(start_utc),
                 supervised=supervised,
+                monitor=monitor,
                 tell=lambda text, kind: keep_all and self.warnings.append(text),
             )
         )
