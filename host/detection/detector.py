@@ -1,6 +1,7 @@
 """From one radar's video to plots.
 
-sweep ─► clutter ─► echoes ─► land, ships ─► rivals ─► plots
+sweep ─► clutter, relief ─► echoes ─► sorting ─► rivals, lobes ─► plots
+                                      ▲ land, ships
 """
 
 import cmath
@@ -14,33 +15,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from literadar.host.detection.clutter import Clutter
-from literadar.host.detection.echoes import (
-    LONGEST_SHIP_M,
-    Echoes,
-    Lit,
-    Mask,
-    Places,
-    Rows,
-    Size,
-    label,
-    measure,
-)
+from literadar.host.detection.echoes import LONGEST_SHIP_M, Echoes, Indices, Lit, Mask, Places, Rows, Size
 from literadar.host.detection.frame import Frame, Pose
-from literadar.host.detection.land import FIXED, Land
+from literadar.host.detection.land import Land
 from literadar.host.detection.laps import Laps
 from literadar.host.detection.lobes import Lobes
 from literadar.host.detection.rivals import Rivals
 from literadar.host.detection.ships import Ships
+from literadar.host.detection.sorting import sort
 from literadar.host.detection.sweep import MOST_COLUMNS, Scale, Strip, Sweep
 from literadar.host.messages import DAY_S, Datagram, North, Plot, Radials, Video, seconds_between
 from literadar.host.tracking.geodesy import Floats
 from literadar.host.tracking.state import TrackState
 from literadar.host.tracking.timing import USUAL_PERIOD_S
 
-_ASHORE = 0.4  # The share of an echo that is on land, from which it is land.
 _FIRST_BEAM, _BEAMS = 4.0, (1.0, 8.0)  # Degrees.
 _ACQUIRED_M = 30.0
-_PULSE = 2  # Columns.
+_FLOODED = 0.9  # A picture of which so much seems to be land shows only that the gain is too high.
 _BLANK_TURNS = 3
 _LEAST_COLUMNS = 256
 _CHART_ROWS, _CHART_BINS, _CROWD_STEP = 360, 256, 8
@@ -84,11 +75,8 @@ class Detector:
         self.turns = 0.0  # That the antenna has made.
         self.blind_share = 0.0  # Of the water, at the end of the last turn.
         self._varied_at = 0.0  # In `turns`.
-        self._sweep, self._laps, self._frame = (
-            Sweep(),
-            Laps(),
-            Frame(lambda time: pose(time, self._arrival_ns(time))),
-        )
+        self._sweep, self._laps = Sweep(), Laps()
+        self._frame = Frame(lambda time: pose(time, self._arrival_ns(time)))
         self._land, self._ships, self._lobes = Land(), Ships(), Lobes()
         self._picture: _Picture | None = None
         self._anchor = self._frame.anchor
@@ -160,23 +148,18 @@ class Detector:
         """None until there has been video."""
         if not (picture := self._picture):
             return None
-        scale = picture.scale
-        bin_m = scale.reach_m / _CHART_BINS
-        bearing, range_m = np.mgrid[:_CHART_ROWS, :_CHART_BINS] + 0.5
-        range_m *= bin_m
-        places = self._frame.place + range_m * np.exp(1j * np.radians(bearing[:, :1] + self._frame.turn))
-        land = self._land.at(places.astype(np.complex64), range_m).land
-        column = (range_m - scale.first_m) / scale.column_m
+        land, blind, bearing, column = self._survey(_CHART_ROWS, _CHART_BINS)
         some = np.s_[_CROWD_STEP // 2 :: _CROWD_STEP, _CROWD_STEP // 2 :: _CROWD_STEP]
-        crowded = picture.rivals.crowded(bearing[some].ravel(), column[some].ravel()).reshape(
-            bearing[some].shape
+        crowded = picture.rivals.crowded(bearing[some].ravel(), column[some].ravel())
+        blind |= crowded.reshape(bearing[some].shape).repeat(_CROWD_STEP, 0).repeat(_CROWD_STEP, 1)
+        blind &= ~land & (column >= 0)
+        return Chart(
+            land=land, blind=blind, bin_m=picture.scale.reach_m / _CHART_BINS, learning=self.learning
         )
-        blind = picture.clutter.blind(bearing, column) | crowded.repeat(_CROWD_STEP, 0).repeat(_CROWD_STEP, 1)
-        return Chart(land=land, blind=blind & ~land & (column >= 0), bin_m=bin_m, learning=self.learning)
 
     def save(self) -> dict[str, NDArray]:
         """The learnt land, as arrays for `numpy.savez`."""
-        return dict(self._saved or self._frame.arrays() | self._land.arrays())
+        return dict((self.learning and self._saved) or self._frame.arrays() | self._land.arrays())
 
     def restore(self, arrays: Mapping[str, NDArray]) -> None:
         """Go on from what `save` gave, once own ship's place and heading are known as they were then."""
@@ -272,40 +255,23 @@ class Detector:
         )
         first, last = starts[which : which + 2]
 
-        def echoes_of(cells: Lit) -> tuple[NDArray[np.intp], Echoes, Mask]:
-            labels = label(cells, rows.broken, scale)
-            found = measure(cells, labels, rows, step, scale, self._largest.beam)
-            return labels, found, self._largest.holds(found.range_m, found.length_m, found.across_m)
+        time = float(rows.time[first])
 
-        whole, echoes, small = echoes_of(lit)
-        # An echo's middle is not known if the video ends in it. The first cells hold the radar's own pulse.
-        afloat = small & (echoes.on_land < _ASHORE) & ~echoes.cut & (echoes.range_m > _PULSE * scale.column_m)
-        vast = (~small & (echoes.area_m2 > LONGEST_SHIP_M**2))[whole]
-        # A ship that touches the land is what is left of their echo without it.
-        peak = ~afloat[whole] & lit.peak
-        (rest,) = np.nonzero(~afloat[whole] & ~(lit.land & (lit.persistence >= FIXED)) & ~peak)
-        time, places = float(rows.time[first]), self._places(rows, lit.row[rest], lit.column[rest])[0]
-        rest = rest[self._ships.near(places, time, fringe=lit.land[rest])]
-        echo, possible = whole.copy(), afloat
-        for cells, free in (rest, False), (np.flatnonzero(peak), True):
-            if len(cells):
-                piece, pieces, small = echoes_of(lit[cells])
-                pieces.persistence *= not free
-                echo[cells] = piece + len(echoes)
-                echoes, possible = Echoes.joined([echoes, pieces]), np.append(possible, small)
-                afloat = np.append(afloat, small & free)
+        def near_ships(cells: Indices) -> Mask:
+            places, _ = self._places(rows, lit.row[cells], lit.column[cells])
+            return self._ships.near(places, time, fringe=lit.land[cells])
+
+        echoes, free, echo, vast = sort(lit, rows, step, scale, self._largest, near_ships)
         due = (echoes.row >= first - 0.5) & (echoes.row < last - 0.5)
-        tracked, proven = np.zeros((2, len(echoes)), bool)
-        tracked[possible], proven[possible] = self._ships.claim(
-            echoes[possible], (due & afloat)[possible], time, scale.column_m
-        )
+        tracked, proven = self._ships.claim(echoes, due & free, time, scale.column_m)
 
-        learnt = (lit.row >= first) & (lit.row < last) & ~proven[echo]
+        own = slice(*np.searchsorted(lit.row, (first, last)))
+        learnt = ~np.append(proven, False)[echo[own]]
         self._land.add(
-            rows[first:last], step, replace(lit[learnt], row=lit.row[learnt] - first), vast[learnt]
+            rows[first:last], step, lit.row[own][learnt] - first, lit.column[own][learnt], vast[own][learnt]
         )
 
-        due &= afloat | proven
+        due &= free | proven
         echoes, tracked, proven = echoes[due], tracked[due], proven[due]
         column = (echoes.range_m - scale.first_m) / scale.column_m
         rivals.add(echoes.bearing[~tracked], column[~tracked], echoes.mass[~tracked])
@@ -322,8 +288,18 @@ class Detector:
         self._lobes.end_lap()
         self._ships.expire(self._time)
         self._land.end_lap(self._frame.place, self._laps.period_s or USUAL_PERIOD_S, self._largest)
-        if not self.learning:
-            self._saved = None
+        land, blind, *_ = self._survey(_CHART_ROWS // _CROWD_STEP, _CHART_BINS // _CROWD_STEP)
+        self.blind_share = 1.0 if land.mean() > _FLOODED else float(blind[~land].mean())
+
+    def _survey(self, rows: int, bins: int) -> tuple[Mask, Mask, Floats, Floats]:
+        """The land and the strong clutter on an even grid, and the grid's bearings and columns."""
+        assert self._picture
+        scale, (row, bin_) = self._picture.scale, np.mgrid[:rows, :bins] + 0.5
+        bearing, range_m = row * 360 / rows, bin_ * scale.reach_m / bins
+        places = self._frame.place + range_m * np.exp(1j * np.radians(bearing[:, :1] + self._frame.turn))
+        column = (range_m - scale.first_m) / scale.column_m
+        land = self._land.at(places.astype(np.complex64), range_m).land
+        return land, self._picture.clutter.blind(bearing, column), bearing, column
 
     def _plots(self, echoes: Echoes, strength: Floats) -> list[Plot | North]:
         sac, sic, _ = self._sender

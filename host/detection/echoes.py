@@ -1,13 +1,15 @@
 """Join lit cells into echoes, and measure them."""
 
-from dataclasses import dataclass, fields
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from literadar.host.detection.sweep import Scale
+from literadar.host.detection.sweep import Scale, turned
 from literadar.host.tracking.geodesy import Floats
 
 Indices = NDArray[np.intp]
@@ -39,19 +41,22 @@ class Size(NamedTuple):
         return _LOBED * self.length_m * self.across_m(range_m)
 
 
-@dataclass(slots=True)
 class Table:
     """Arrays of one length."""
 
+    __match_args__: ClassVar[tuple[str, ...]]  # Their names.
+
     def __getitem__(self, which: NDArray | slice) -> Self:
-        return type(self)(*(getattr(self, each.name)[which] for each in fields(self)))
+        return type(self)(*(getattr(self, name)[which] for name in self.__match_args__))
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(getattr(self, self.__match_args__[0]))
 
     @classmethod
     def joined(cls, tables: list[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(table, each.name) for table in tables]) for each in fields(cls)))
+        return cls(
+            *(np.concatenate([getattr(table, name) for table in tables]) for name in cls.__match_args__)
+        )
 
 
 @dataclass(slots=True)
@@ -86,65 +91,63 @@ class Echoes(Table):
     width: Floats  # With `length_m`, without side lobes.
     length_m: Floats
     spread: Floats  # The width with them.
-    area_m2: Floats  # Likewise.
     cut: Mask  # By the end of the video.
     mass: Floats  # The sum of its cells' excess.
     persistence: Floats
-    on_land: Floats  # The share of its cells.
 
     @property
     def across_m(self) -> Floats:
         return np.radians(self.width) * self.range_m
 
 
-def label(lit: Lit, broken: NDArray[np.bool_], scale: Scale) -> NDArray[np.intp]:
-    """Number each cell's echo from 0. One dark row does not part an echo, but missing video does."""
-    if not len(lit):
+def label(row: Indices, column: Indices, broken: Mask, scale: Scale) -> Indices:
+    """Number each cell's echo from 0. The cells are in the order of the sweep.
+
+    One dark row does not part an echo, but missing video does. Runs of cells are joined rather than a
+    picture labelled, since that costs the same for an empty sea as for a full one.
+    """
+    if not len(row):
         return np.zeros(0, np.intp)
-    row = lit.row + 2 * np.cumsum(broken)[lit.row]
-    # Empty columns are most of a picture, and labelling them would take most of the time.
-    reach = min(int(_JOIN_M / scale.column_m / 2), 4)
-    used = np.flatnonzero(np.bincount(lit.column))
-    packed = np.zeros(scale.columns, np.intp)
-    packed[used] = np.minimum(np.diff(used, prepend=used[0]), reach + 2).cumsum()
-    column = packed[lit.column]
-    picture = np.zeros((row.max() + 2, column.max() + reach + 1), bool)
-    for further in range(reach + 1):
-        picture[row, column + further] = True
-    picture[1:] |= picture[:-1].copy()
-    return ndimage.label(picture, np.ones((3, 3)))[0][row, column].astype(np.intp) - 1
+    reach = min(int(_JOIN_M / scale.column_m / 2), 4) + 1
+    stride = scale.columns + 2 * reach + 1
+    place = ((np.arange(len(broken)) + 2 * np.cumsum(broken)) * stride)[row] + column
+    (firsts,) = np.nonzero(np.diff(place, prepend=-stride) > reach)
+    start, end = place[firsts], place[np.append(firsts[1:], 0) - 1]
+    # The runs that each touches, in the next row and in the one after.
+    ahead = stride * np.array([[1], [2]])
+    low = np.searchsorted(end, (start + ahead - reach).ravel())
+    count = np.searchsorted(start, (end + ahead + reach).ravel(), "right") - low
+    touched = np.arange(count.sum()) + np.repeat(low - np.cumsum(count) + count, count)
+    touching = np.repeat(np.tile(np.arange(len(start)), 2), count)
+    links = coo_array((np.ones(len(touched)), (touching, touched)), (len(start), len(start)))
+    echo = connected_components(links, directed=False)[1].astype(np.intp)
+    return np.repeat(echo, np.diff(firsts, append=len(place)))
 
 
-def measure(lit: Lit, echo: NDArray[np.intp], rows: Rows, step: float, scale: Scale, beam: float) -> Echoes:
+def measure(lit: Lit, echo: Indices, rows: Rows, step: float, scale: Scale, largest: Size) -> Echoes:
     """`echo` is what `label` gave."""
-    cells = np.bincount(echo)
-    bearing = np.unwrap(rows.bearing, period=360)[lit.row]
-    spread = _extent(echo, bearing, len(cells)) + step
-    weight = lit.excess.astype(float)
-    ranges_m = scale.ranges_m(lit.column)
-    middle_m = np.bincount(echo, ranges_m) / cells
-    area_m2 = cells * scale.column_m * np.radians(step) * middle_m
-    most_rows = (np.degrees(LONGEST_SHIP_M / np.maximum(middle_m, 1)) + beam) / step
-    long = _extent(echo, ranges_m, len(cells)) + scale.column_m > LONGEST_SHIP_M
+    count = int(echo.max(initial=-1)) + 1
+    bearing = rows.bearing[0] + np.cumsum(turned(np.diff(rows.bearing, prepend=rows.bearing[0])))[lit.row]
+    ranges_m, weight = scale.ranges_m(lit.column), lit.excess.astype(float)
+    spread = _extent(echo, bearing, count) + step
+    wide = spread > _LOBES * largest.beam
+    long = _extent(echo, ranges_m, count) + scale.column_m > largest.length_m
     # Side lobes draw thin arcs from a strong echo, and a wake a thin line. The ship is where it is thickest.
-    for n in np.flatnonzero(
-        (long | (spread > _LOBES * beam)) & (area_m2 <= Size(LONGEST_SHIP_M, beam).area_m2(middle_m))
-    ):
-        (members,) = np.nonzero(echo == n)
-        if spread[n] > _LOBES * beam:
-            across = weight[members] * ranges_m[members].clip(1)
-            weight[members] *= _thickest(lit.row[members], across, round(beam / step), most_rows[n])
-        members = members[weight[members] > 0]
-        if np.ptp(ranges_m[members]) + scale.column_m > LONGEST_SHIP_M:
-            along = weight[members] * ranges_m[members].clip(1)
-            weight[members] *= _thickest(lit.column[members], along, 3, LONGEST_SHIP_M / scale.column_m)
-    core = weight > 0
-    total = np.bincount(echo, weight)
+    for n in np.flatnonzero(wide | long):
+        (cells,) = np.nonzero(echo == n)
+        area = weight[cells] * (metres := ranges_m[cells].clip(1))
+        if wide[n]:
+            most = np.degrees(largest.length_m / metres.mean()) + largest.beam
+            area *= _thickest(lit.row[cells], area, round(largest.beam / step), most / step)
+        if np.ptp(metres[area > 0]) + scale.column_m > largest.length_m:
+            area *= _thickest(lit.column[cells], area, 3, largest.length_m / scale.column_m)
+        weight[cells] *= area > 0
+    core, total = weight > 0, np.bincount(echo, weight)
 
     def mean(values: NDArray) -> Floats:
         return np.bincount(echo, weight * values) / total
 
-    row, range_m = mean(lit.row), scale.ranges_m(mean(lit.column))
+    row, range_m = mean(lit.row), mean(ranges_m)
     nearest = rows[np.rint(row).astype(np.intp)]
     return Echoes(
         row=row,
@@ -153,14 +156,12 @@ def measure(lit: Lit, echo: NDArray[np.intp], rows: Rows, step: float, scale: Sc
         time=nearest.time,
         place=nearest.origin + range_m * nearest.outward,
         outward=nearest.outward,
-        width=_extent(echo[core], bearing[core], len(cells)) + step,
-        length_m=(_extent(echo[core], lit.column[core].astype(float), len(cells)) + 1) * scale.column_m,
+        width=_extent(echo[core], bearing[core], count) + step,
+        length_m=_extent(echo[core], ranges_m[core], count) + scale.column_m,
         spread=spread,
-        area_m2=area_m2,
-        cut=np.bincount(echo, (lit.column == scale.columns - 1) & core) > 0,
+        cut=np.bincount(echo[core & (lit.column == scale.columns - 1)], minlength=count) > 0,
         mass=total,
         persistence=mean(lit.persistence),
-        on_land=np.bincount(echo, lit.land) / cells,
     )
 
 

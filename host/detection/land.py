@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from literadar.host.detection.echoes import Lit, Mask, Places, Rows, Size
+from literadar.host.detection.echoes import Indices, Mask, Places, Rows, Size
 from literadar.host.detection.sweep import Scale
 from literadar.host.tracking.geodesy import Floats
 
@@ -165,14 +165,15 @@ class _Lap:
         self._seen = np.zeros((_BEARINGS, scale.columns), np.uint8)
         self._origins = np.full(_BEARINGS, np.nan, np.complex64)
 
-    def add(self, rows: Rows, step: float, lit: Lit, vast: Mask) -> None:
+    def add(self, rows: Rows, step: float, row: Indices, column: Indices, vast: Mask) -> None:
+        seen = _LIT + vast.view(np.uint8)
         bearing = np.angle(rows.outward, deg=True)
         width = max(step * _BEARINGS / 360, 1)
         for offset in np.linspace(-width / 2, width / 2, math.ceil(width) + 1):
             bins = np.floor(bearing * _BEARINGS / 360 + offset).astype(np.intp) % _BEARINGS
             self._seen[bins[np.isnan(self._origins[bins])]] = _DARK
             self._origins[bins] = rows.origin
-            self._seen[bins[lit.row], lit.column] = np.where(vast, _VAST, _LIT)
+            self._seen.reshape(-1)[(bins * self.scale.columns)[row] + column] = seen
 
     def seen_on(self, chart: _Chart) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
         """The pixels that were looked at, and what was there. The charts must come finest first."""
@@ -233,10 +234,10 @@ class Land:
             inner = outer
         return ground
 
-    def add(self, rows: Rows, step: float, lit: Lit, vast: Mask) -> None:
-        """`vast` says which cells are of an echo that no ship could give."""
+    def add(self, rows: Rows, step: float, row: Indices, column: Indices, vast: Mask) -> None:
+        """Take the lit cells. `vast` says which are of an echo that no ship could give."""
         assert self._lap
-        self._lap.add(rows, step, lit, vast)
+        self._lap.add(rows, step, row, column, vast)
 
     def end_lap(self, middle: complex, period_s: float, largest: Size) -> bool:
         """Learn from the lap. Returns whether the picture has left the map, which then starts afresh."""

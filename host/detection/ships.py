@@ -39,7 +39,7 @@ class _Ship:
 
     @property
     def seasoned(self) -> bool:
-        return self.travelled and self.clear_turns >= _SEASONED_TURNS
+        return self.acquired or (self.travelled and self.clear_turns >= _SEASONED_TURNS)
 
     def covers(self, places: Places, time: float) -> Mask:
         place = self.place + self.velocity * seconds_between(self.time, time)

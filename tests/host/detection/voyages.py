@@ -39,3 +39,14 @@ def berth(stay_s, **changes):
     """A ship lies alongside from the start, and then leaves."""
     way = legs(985 + 300j, (stay_s, 0, 150), (stay_s + 40, 8, 150))
     return World(**dict(ships=[Ship(way, 80, 40, lying=90)], inland=quay, cells=128) | changes)
+
+
+RECEIVERS = {
+    "logarithmic": {},
+    "linear, with land that fades": dict(linear=True, land_fades=True, land_db=25),
+    "4 bits": dict(bits=4),
+    "16 bits, fine cells": dict(
+        bits=16, rows=1440, cells=768, cell_m=lambda time: 5.0 if time < 100 else 8.0
+    ),
+    "a wide beam": dict(beam=5.0, rows=720),
+}

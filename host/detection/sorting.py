@@ -1,0 +1,53 @@
+"""Which lit cells may be ships."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from literadar.host.detection.echoes import Echoes, Indices, Lit, Mask, Rows, Size, label, measure
+from literadar.host.detection.land import FIXED
+from literadar.host.detection.sweep import Scale
+
+_ASHORE = 0.4  # The share of an echo that is on land, from which it is land.
+_PULSE = 2  # Columns, which hold the radar's own pulse.
+
+
+class Sorted(NamedTuple):
+    echoes: Echoes  # Each is small enough for a ship.
+    free: Mask  # Whether it may begin a track. The others may only continue a ship's.
+    echo: Indices  # For each cell; -1 if it is in none of them.
+    vast: Mask  # For each cell, whether it is part of an echo that no ship could give.
+
+
+def sort(
+    lit: Lit, rows: Rows, step: float, scale: Scale, largest: Size, near_ships: Callable[[Indices], Mask]
+) -> Sorted:
+    """`near_ships` says which of some cells may be part of a ship that is known."""
+    echo, found, free = np.full(len(lit), -1), [], []
+
+    def add(cells: Indices, labels: Indices, begins: bool) -> None:
+        echoes = measure(lit[cells], labels, rows, step, scale, largest)
+        kept = largest.holds(echoes.range_m, echoes.length_m, echoes.across_m)
+        if begins:  # An echo's middle is not known if the video ends in it.
+            kept &= ~echoes.cut & (echoes.range_m > _PULSE * scale.column_m)
+        echo[cells] = np.where(kept, np.cumsum(kept) - 1 + sum(map(len, found)), -1)[labels]
+        found.append(echoes[kept])
+        free.append(np.full(np.count_nonzero(kept), begins))
+
+    # Most lit cells are land, and are never measured.
+    whole = label(lit.row, lit.column, rows.broken, scale)
+    count, ranges_m = np.bincount(whole), np.bincount(whole, scale.ranges_m(lit.column))
+    vast = ranges_m * scale.column_m * np.radians(step) > largest.area_m2(ranges_m / count)
+    afloat = ~vast & (np.bincount(whole[lit.land], minlength=len(count)) < _ASHORE * count)
+    cells = np.flatnonzero(afloat[whole])
+    add(cells, (np.cumsum(afloat) - 1)[whole[cells]], begins=True)
+
+    # A ship that touches the land is what is left of their echo without it.
+    peaks = np.flatnonzero((echo < 0) & lit.peak)
+    rest = np.flatnonzero((echo < 0) & ~lit.peak & ~(lit.land & (lit.persistence >= FIXED)))
+    for cells, begins in (rest[near_ships(rest)], False), (peaks, True):
+        if len(cells):
+            add(cells, label(lit.row[cells], lit.column[cells], rows.broken, scale), begins)
+            found[-1].persistence *= not begins  # It is the squall's.
+    return Sorted(Echoes.joined(found), np.concatenate(free), echo, vast[whole])
