@@ -19,15 +19,16 @@ SECTORS = 48
 _LEAST_COLUMNS, _MOST_RINGS = 32, 64  # Of a tile, and of the picture.
 _NARROWEST, _SAMPLED_COLUMNS = 2, 32  # Of a ring.
 _INNERMOST, _INNERMOST_M = 10, 150.0  # The first in columns.
-_AROUND = (np.arange(SECTORS) + np.arange(-2, 3)[:, None]) % SECTORS
+_AROUND, _FAR_AROUND = ((np.arange(SECTORS) + np.arange(-n, n + 1)[:, None]) % SECTORS for n in (2, 10))
 _QUANTILES = np.array([0.1, 0.5, 0.9, 0.99])
 _LEAST_SAMPLES = 0.5  # Of a tile, that must be clear of land to tell of its clutter.
 _RATE = 0.25  # The weight of a new turn.
 _NOISE_MARGIN = 4.0  # In distances from the median to the ninth decile, each 1.3 standard deviations.
 _LONGEST_TAIL = 16.0  # In distances from the first decile to the median. What is stronger is no clutter.
 _LEAP, _LEAST_LEAP = 0.6, 0.04  # At a shore: of the noise's margin, and of the highest level.
+_UNUSUAL = 1.6  # Times the tail that the clutter has on other bearings.
 _RAINY = 0.3  # Of a tile.
-_SATURATED = 0.9  # Of the way to the highest level.
+_SATURATED, _CLIPPED = 0.9, 0.98  # Of the way to the highest level.
 _BLIND = 0.6  # Of the video's scale.
 
 
@@ -128,7 +129,11 @@ class Clutter:
         # A blanked sector has no noise, and display video has none anywhere.
         self._margin = _NOISE_MARGIN * _decile(spread[spread > 0]) if (spread > 0).mean() > 0.5 else 0.0
         self._floor = floor = _decile(median)
-        threshold = np.minimum(peaks, median + _LONGEST_TAIL * (median - low))
+        tail = np.minimum(peaks - median, _LONGEST_TAIL * (median - low))
+        # But a ship that is close by is among the peaks of many.
+        threshold = median + np.minimum(
+            tail, _UNUSUAL * np.sort(tail[_FAR_AROUND], axis=0)[len(_FAR_AROUND) // 2]
+        )
         # The innermost tiles have too few cells to show their peaks.
         margin = np.maximum(self._margin, _NOISE_MARGIN * (high - median) * self._innermost)
         threshold = np.maximum(threshold, median + margin)
@@ -143,8 +148,10 @@ class Clutter:
         # Wide cells may hold an ADC's fewer bits.
         top = 2 ** (self._bits if self._bits <= 8 else max(int(self._highest).bit_length(), 8)) - 1
         self._blind = known & (threshold - floor > _BLIND * (top - floor)) | (median > _SATURATED * top)
-        if self._highest - floor > 3 * self._margin:
-            saturated = floor + _SATURATED * (self._highest - floor)
+        span = self._highest - floor
+        # Where the video saturates, a threshold above that would hide ships as well as land.
+        if span > 3 * self._margin and self._levels[..., -1].max() - floor > _CLIPPED * span:
+            saturated = floor + _SATURATED * span
             # But what saturates all round the radar is its own pulse, or the sea.
             glare = np.logical_and.accumulate(np.median(peaks, 0) > saturated) & self._innermost
             threshold = np.where(glare, threshold, np.minimum(threshold, saturated))
@@ -153,7 +160,8 @@ class Clutter:
 
     def _filled(self, known: NDArray[np.bool_]) -> Levels:
         """The other tiles take the levels of the nearest one, or of the water before them if calmer."""
-        nearest = ndimage.distance_transform_edt(~known, (1, 4), return_distances=False, return_indices=True)
+        steps = 1, SECTORS  # In the same ring if it can be, since the sea changes most with range.
+        nearest = ndimage.distance_transform_edt(~known, steps, return_distances=False, return_indices=True)
         levels = self._levels[tuple(nearest)]
         inward = np.maximum.accumulate(known * np.arange(self._rings), 1)
         before = np.take_along_axis(levels, inward[..., None], 1)

@@ -130,7 +130,8 @@ def measure(lit: Lit, echo: Indices, rows: Rows, step: float, scale: Scale, larg
     bearing = rows.bearing[0] + np.cumsum(turned(np.diff(rows.bearing, prepend=rows.bearing[0])))[lit.row]
     ranges_m, weight = scale.ranges_m(lit.column), lit.excess.astype(float)
     spread = _extent(echo, bearing, count) + step
-    wide = spread > _LOBES * largest.beam
+    across_m = np.radians(spread) * np.bincount(echo, ranges_m) / np.bincount(echo)
+    wide = (spread > _LOBES * largest.beam) & (across_m > largest.length_m)
     long = _extent(echo, ranges_m, count) + scale.column_m > largest.length_m
     # Side lobes draw thin arcs from a strong echo, and a wake a thin line. The ship is where it is thickest.
     for n in np.flatnonzero(wide | long):

@@ -20,7 +20,7 @@ _RIPPLES = 3.0  # A shore is so many times as high as the ripple of the water be
 _SHEER = 0.5  # and reaches this share of its height at once.
 _HILL, _CLIFF = 0.6, 2.0  # Of the least leap.
 _SPECKLE, _STRETCH = 2.5, 10.0  # Degrees, over which speckle evens out, and over which evenness is judged.
-_BUMP, _EVEN = 3.5, 0.25  # A bump is so many times the speckle, and less than this share of rain has one.
+_BUMP, _EVEN = 4.5, 0.25  # A bump is so many times the speckle, and less than this share of rain has one.
 _VALLEY_M = 1200.0  # What is dark for longer is water again.
 _AROUND = np.array([-6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6])  # In steps of `wide`.
 _PEAK = 2.5  # Times the height of the bumps around it.
@@ -98,6 +98,7 @@ class Relief:
         level, wide, rows = self._level, self._wide, self._rows
         mean = ndimage.uniform_filter1d(level, rows, 0)
         speckle = ndimage.uniform_filter(np.abs(level - mean), (rows, 2 * wide + 1))
+        speckle = ndimage.minimum_filter1d(speckle, 2 * rows + 1, 0)  # A shore along the radial is none.
         bump = np.abs(mean - (_from(mean, wide) + _from(mean, -wide)) / 2) >= _BUMP * speckle - 1e-3
         votes = (level > self._floor + self._leap / 2) * (bump - np.float32(_EVEN))
         return ndimage.uniform_filter(votes, (max(round(_STRETCH / self._step), 1), 8 * wide + 1)) < -1e-3

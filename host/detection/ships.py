@@ -16,7 +16,7 @@ from literadar.host.tracking.state import Motion, Status, TrackState
 _LEAST_WAY_M = 30.0  # Beyond its own echo, that a track must go to prove itself a ship.
 _PROVEN_TURNS, _SEASONED_TURNS = 3, 20  # In which it was seen clear of the land.
 _SILENT_S = 60.0  # After which a ship is forgotten, unless its track says more.
-_SIZE_RATE = 0.2
+_SIZE_RATE = 0.3
 _GATE_M, _GATE_RAD = 15.0, math.radians(1.0)
 _WIDE_RAD = 0.1  # From which a ship's echo would be taken for clutter.
 
@@ -27,11 +27,16 @@ class _Ship:
     place: complex
     velocity: complex
     first_place: complex
-    size_m: float = 0.0  # Of its echo, once it has claimed one.
+    length_m: float = 0.0  # Of its echo, once it has claimed one.
+    across_m: float = 0.0
     clear_turns: int = 0
     moving: bool = False
     travelled: bool = False  # So far that no rock could have.
     acquired: bool = False  # The operator vouches for it.
+
+    @property
+    def size_m(self) -> float:
+        return max(self.length_m, self.across_m)
 
     @property
     def proven(self) -> bool:
@@ -41,10 +46,12 @@ class _Ship:
     def seasoned(self) -> bool:
         return self.acquired or (self.travelled and self.clear_turns >= _SEASONED_TURNS)
 
+    def place_at(self, time: float) -> complex:
+        return self.place + self.velocity * seconds_between(self.time, time)
+
     def covers(self, places: Places, time: float) -> Mask:
-        place = self.place + self.velocity * seconds_between(self.time, time)
         radius_m = min(self.size_m, LONGEST_SHIP_M / 2 + self.size_m / 4) + 2 * _LEAST_WAY_M
-        return np.abs(places - np.complex64(place)) < radius_m
+        return np.abs(places - np.complex64(self.place_at(time))) < radius_m
 
 
 class Claims(NamedTuple):
@@ -95,8 +102,11 @@ class Ships:
         """Which places are covered by a ship that is so near that she fills many bearings."""
         covered = np.zeros(places.shape, bool)
         for ship in self._tracked.values():
-            if ship.proven and ship.size_m > max(_WIDE_RAD * abs(ship.place - radar), _LEAST_WAY_M):
-                covered |= ship.covers(places, time)
+            seen = ship.place_at(time) - radar
+            if ship.across_m > max(_WIDE_RAD * abs(seen), _LEAST_WAY_M) and seen:
+                offset = (places - np.complex64(radar + seen)) * np.complex64(abs(seen) / seen)
+                along = np.abs(offset.real) < ship.length_m / 2 + _LEAST_WAY_M
+                covered |= along & (np.abs(offset.imag) < ship.across_m / 2 + 2 * _LEAST_WAY_M)
         return covered
 
     def near(self, places: Places, time: float, fringe: Mask) -> Mask:
@@ -124,7 +134,6 @@ class Ships:
         gate_m = _GATE_M + column_m
         across_m = echoes.across_m / 2 + gate_m + _GATE_RAD * echoes.range_m
         distance = np.hypot(offset.real / (echoes.length_m / 2 + gate_m), offset.imag / across_m)
-        size_m = np.maximum(echoes.length_m, echoes.across_m)
         for n in np.flatnonzero(distance.min(1) < 1).tolist():
             # A speck of clutter may be nearer than the middle of her own echo.
             ship, echo = ships[n], np.where(distance[n] < 1, echoes.mass, 0).argmax()
@@ -132,5 +141,7 @@ class Ships:
             claims.proven[echo] |= ship.proven
             if clear[echo] or not ship.size_m:
                 ship.clear_turns += int(clear[echo])
-                ship.size_m += (_SIZE_RATE if ship.size_m else 1) * float(size_m[echo] - ship.size_m)
+                rate = _SIZE_RATE if ship.size_m else 1
+                ship.length_m += rate * float(echoes.length_m[echo] - ship.length_m)
+                ship.across_m += rate * float(echoes.across_m[echo] - ship.across_m)
         return claims

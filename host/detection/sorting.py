@@ -26,9 +26,12 @@ def sort(
     """`near_ships` says which of some cells may be part of a ship that is known."""
     echo, found, free = np.full(len(lit), -1), [], []
 
-    def add(cells: Indices, labels: Indices, begins: bool) -> None:
+    def labelled(cells: Indices) -> Indices:
+        return label(lit.row[cells], lit.column[cells], rows.broken, scale)
+
+    def add(cells: Indices, labels: Indices, begins: bool, least_width: float = 0) -> None:
         echoes = measure(lit[cells], labels, rows, step, scale, largest)
-        kept = largest.holds(echoes.range_m, echoes.length_m, echoes.across_m)
+        kept = largest.holds(echoes.range_m, echoes.length_m, echoes.across_m) & (echoes.width > least_width)
         if begins:  # An echo's middle is not known if the video ends in it.
             kept &= ~echoes.cut & (echoes.range_m > _PULSE * scale.column_m)
         echo[cells] = np.where(kept, np.cumsum(kept) - 1 + sum(map(len, found)), -1)[labels]
@@ -46,8 +49,9 @@ def sort(
     # A ship that touches the land is what is left of their echo without it.
     peaks = np.flatnonzero((echo < 0) & lit.peak)
     rest = np.flatnonzero((echo < 0) & ~lit.peak & ~(lit.land & (lit.persistence >= FIXED)))
-    for cells, begins in (rest[near_ships(rest)], False), (peaks, True):
-        if len(cells):
-            add(cells, label(lit.row[cells], lit.column[cells], rows.broken, scale), begins)
-            found[-1].persistence *= not begins  # It is the squall's.
+    if len(rest := rest[near_ships(rest)]):
+        add(rest, labelled(rest), begins=False)
+    if len(peaks):
+        add(peaks, labelled(peaks), begins=True, least_width=largest.beam / 2)
+        found[-1].persistence *= 0  # It is the squall's.
     return Sorted(Echoes.joined(found), np.concatenate(free), echo, vast[whole])

@@ -116,7 +116,7 @@ class World:
             self._paint(power, ship, times, own, outward, cell_m, random)
         level = np.sqrt(power) / 40 if self.linear else np.log10(1 + power) / 5
         top = 2**self.bits - 1
-        return times, (level.clip(0, 1) * top).astype(f"u{max(self.bits // 8, 1)}")
+        return times, (level.clip(0, 1) * np.float64(top)).astype(f"u{max(self.bits // 8, 1)}")
 
     def _paint(self, power, ship, times, own, outward, cell_m, random):
         seen = (ship.way(times) - own) / outward
