@@ -50,9 +50,7 @@ def anchor() -> None:
     world = voyages.anchorage(3600)
     turns = round(4000 / world.period_s)
     verdict = judge(world, Log().watch(world.stream(turns)).states, 10, turns)
-    print(
-        f"\nAn hour at anchor: held in {verdict.held[0]:.3f} of her turns, as {verdict.numbers[0]}"
-    )
+    print(f"\nAn hour at anchor: held in {verdict.held[0]:.3f} of her turns, as {verdict.numbers[0]}")
 
 
 def _load(cells: int, turns: int) -> Iterator[Radials]:

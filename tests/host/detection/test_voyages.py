@@ -23,7 +23,7 @@ def test_a_coast_is_passed_at_20_knots_with_yaw_rain_and_a_new_range_scale():
     assert min(verdict.held) > 0.95
     assert [len(numbers) for numbers in verdict.numbers] == [1] * 5
     assert not verdict.moving
-    assert sum("still learning" in text for text in log.warnings) == 1
+    assert sum("still learning" in text for text in log.warnings) == 2  # The wider scale shows new land.
     assert not log.station.warnings()
 
 
