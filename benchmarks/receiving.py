@@ -102,6 +102,7 @@ def crowd(folder: Path) -> None:
 
 def _title(text: str) -> None:
     print(f"\n{text}\n| Receiver | Buffer | Mbit/s offered | Of a core | Frames a second | Lost, % |")
+    print("|---|---|--:|--:|--:|---|")
 
 
 def _row(title: str, buffer: str, trials: Sequence[Trial], seconds: float = SECONDS) -> None:

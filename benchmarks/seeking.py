@@ -20,13 +20,14 @@ from tests.host.running import SERVE, address_of, started
 
 START_NS = 1_700_000_000 * NS
 REAL_S = 20
-MOMENTS_S = (9, 12, 15, 17, 19)  # Into the real files. A replay begins with the six seconds before.
+MOMENTS_S = (9, 12, 15, 17, 19)  # Into the real files. A replay begins with the five seconds before.
 
 
 def seeking(folder: Path) -> None:
     """Only 20 s in the middle are real. The other files are sparse, and a seek that read one would fail."""
     print(f"\nSeeking in a recording of {DEFAULT.mbps} Mbit/s, with nothing in the cache: median and worst")
     print("| Recording | Files | The first packet, s | A replay's picture, s |")
+    print("|---|--:|--:|--:|")
     with contextlib.closing(Folder(folder, EVERYTHING, EVERYTHING)) as writing:
         video = itertools.takewhile(
             lambda each: (each.time_ns or 0) < START_NS + REAL_S * NS, DEFAULT.datagrams(START_NS)

@@ -25,7 +25,7 @@ from literadar.host.station.watch import Watch
 T = TypeVar("T")
 
 # So much before the moment that is asked for is taken at once: enough for tracks, and for a whole picture.
-DATA_LEAD_NS, VIDEO_LEAD_NS = 60 * NS, 6 * NS
+DATA_LEAD_NS, VIDEO_LEAD_NS = 60 * NS, 5 * NS
 
 _UNSETTLED_NS = NS  # The recorder may not have written all of the latest second.
 _SILENCE_NS = NS // 2
