@@ -99,11 +99,14 @@ def columns_of(batch: Sequence[Datagram]) -> Columns:
 
 
 def fields(data: bytes, kind: np.dtype, offsets: Ints) -> NDArray[np.void]:
-    """The records that begin at `offsets`, side by side. What lies past the end of `data` is arbitrary."""
-    data = data.ljust(kind.itemsize)
+    """The records that begin at `offsets`, side by side. What lies past the end of `data` reads as zeros."""
+    data = data.ljust(kind.itemsize, b"\0")
     last = len(data) - kind.itemsize
     everywhere = np.ndarray(last + 1, f"V{kind.itemsize}", data, strides=1)
-    found: NDArray[np.void] = everywhere[np.minimum(offsets, last)].view(kind)
+    records = everywhere[np.minimum(offsets, last)]
+    for slot in np.flatnonzero(offsets > last).tolist():
+        records[slot] = data[offsets[slot] :].ljust(kind.itemsize, b"\0")
+    found: NDArray[np.void] = records.view(kind)
     return found
 
 

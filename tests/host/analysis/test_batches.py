@@ -291,6 +291,35 @@ def test_a_capture_that_is_wrong_in_any_byte_or_cut_off():
             in_batches(capture[:position] + bytes([capture[position] ^ flip]) + capture[position + 1 :])
 
 
+class Dribble(io.BytesIO):
+    """A pipe that gives a few bytes at a time."""
+
+    def __init__(self, data, size):
+        super().__init__(data)
+        self.size = size
+
+    def read1(self, size):
+        return super().read1(self.size)
+
+    def seekable(self):
+        return False
+
+
+@pytest.mark.parametrize("link", [1, 101, 113])
+def test_short_packets_at_any_end_of_the_buffer(link):
+    head = {1: bytes(12) + b"\x08\x00", 101: b"", 113: bytes(14) + b"\x08\x00"}[link]
+    payloads = [plot(1), build.video(), b"\xf0", build.video([1], item="050"), b"$HEHDT,1.0,T*2E", b""] * 2
+    np.random.default_rng(link).shuffle(payloads)
+    capture = build.pcap([head + build.packet(each) for each in payloads], link=link, period_us=1_234_567)
+    options = {"targets": True, "nmea": True}
+    singly = list(recording.datagrams(io.BytesIO(capture), **options))
+    assert len(singly) == len(payloads)
+    for size in range(17, len(capture) + 1, 1 if link == 1 else 5):
+        found = recording.batches(Dribble(capture, size), **options)
+        assert [each for batch in found for each in batch] == singly, size
+    in_batches(capture, **options)
+
+
 def test_a_raw_file_in_batches():
     assert_alike(in_batches(b"".join(radials(20))))
 
