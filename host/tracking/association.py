@@ -78,7 +78,7 @@ class Claims(NamedTuple):
 
     def only(self, chosen: NDArray[np.bool_]) -> "Claims":
         (indices,) = chosen.nonzero()
-        return Claims(*[column.take(indices, 0) for column in self])
+        return Claims._make([column.take(indices, 0) for column in self])
 
 
 def associate(tracks: Rows, plots: Rows, period_s: float) -> Claims:

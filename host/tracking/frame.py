@@ -49,6 +49,11 @@ class Frame:
         return self._twist + (self.navigator.path.north if self.bearings is Bearings.TRUE else 0)
 
     @property
+    def sailing(self) -> bool:
+        """Whether the radar may be away from the plane's origin."""
+        return self.grounded and not self.navigator.path.still
+
+    @property
     def tells_motion(self) -> bool:
         """Whether what is still on the plane may be taken to be still on the earth."""
         navigator = self.navigator
@@ -96,7 +101,7 @@ class Frame:
 
     def own(self, times: Floats) -> tuple[Floats, Floats, float]:
         """The radar's places and velocities, and `north`."""
-        if not self.grounded or self.navigator.path.still:
+        if not self.sailing:
             return np.zeros((len(times), 2)), np.zeros((len(times), 2)), self.north
         places, velocities = self.navigator.path.way(times)
         turn = clockwise(self._twist)
@@ -110,7 +115,8 @@ class Frame:
     def positions(self, places: Floats) -> Floats:
         """The latitudes and longitudes of places on the plane, while it is `on_chart`."""
         path = self.navigator.path
-        places = as_pairs(as_vectors(places) / clockwise(self._twist))
+        if self._twist:
+            places = as_pairs(as_vectors(places) / clockwise(self._twist))
         if self.grounded:
             return path.positions(places)
         assert path.position

@@ -141,7 +141,9 @@ class Path:
             swing=self._swing(last.time, time),
         )
         self._pending = not self._pending and reckoning.surprise(self._guesses[0], fix) > _SURPRISE
-        self._guesses = reckoning.explain(self._guesses, fix)[: 1 if self.still else None]
+        self._guesses = (
+            reckoning.hold(self._guesses[0], fix) if self.still else reckoning.explain(self._guesses, fix)
+        )
         self._last = position, fix
         if not self._pending:
             self._publish(self._guesses[0])

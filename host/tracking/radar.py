@@ -221,9 +221,11 @@ class TrackedRadar:
             offsets = rows["last_plots"][:, 0] - frame.own(rows["time"])[0]
             motion.doubt_place(rows, offsets[:, ::-1] * (1, -1) * math.radians(degrees))
             self._reporter.lines.doubt_place()
-        plots["place"] += frame.own(plots["time"])[0]
+        if sailing := frame.sailing:
+            plots["place"] += frame.own(plots["time"])[0]
         news, self._open = self._table.step(plots, until, period_s)
-        self._open["place"] -= frame.own(self._open["time"])[0]
+        if sailing:
+            self._open["place"] -= frame.own(self._open["time"])[0]
         frame.note(until)
         return self._reporter.describe(news, period_s)
 

@@ -114,6 +114,11 @@ def explain(guesses: list[Guess], fix: Fix) -> list[Guess]:
     return kept
 
 
+def hold(guess: Guess, fix: Fix) -> list[Guess]:
+    """As `explain`, while every fix has been the same, so that nothing needs explaining."""
+    return [next(_branches(guess, fix))._replace(cost=0)]
+
+
 def surprise(guess: Guess, fix: Fix) -> float:
     """By how many standard deviations a fix is off a guess's way."""
     last, dt = guess.last, fix.time - guess.last.time

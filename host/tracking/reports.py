@@ -55,7 +55,7 @@ class Reporter:
         own, own_velocity, north = frame.own(time)
         offset, relative = place - own, velocity - own_velocity
         path = frame.navigator.path
-        if frame.grounded and not path.still:
+        if frame.sailing:
             # What lies still beside a radar at rest has only its echo's wandering to show.
             apace = (rows["motion"] == motion.MOVING) | (np.hypot(*own_velocity.T) > _AT_REST)
             if period_s:
@@ -73,8 +73,9 @@ class Reporter:
         bearings, courses, relative_courses, plot_bearings = (
             (angles - north) % 360 % 360 * (lengths > 0)
         ).tolist()
-        tcpa = -(offset * relative).sum(-1) / np.maximum((relative**2).sum(-1), 1e-6)
-        cpas, tcpas = np.hypot(*(offset + relative * tcpa[:, None]).T).tolist(), tcpa.tolist()
+        (x, y), (vx, vy) = offset.T, relative.T
+        tcpa = (x * vx + y * vy) / -np.maximum(vx**2 + vy**2, 1e-6)
+        cpas, tcpas = np.hypot(x + vx * tcpa, y + vy * tcpa).tolist(), tcpa.tolist()
         lats, lons = frame.positions(place).T.tolist() if frame.on_chart else [repeat(None)] * 2
         statuses = _STATUSES[np.where(rows["ended"], 2, rows["confirmed"])].tolist()
         motions = _MOTIONS[rows["motion"] * frame.tells_motion].tolist()

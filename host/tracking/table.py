@@ -192,7 +192,10 @@ class Table:
         rows, time = self.rows.take(claims.tracks), plots["time"].copy()
         dt = np.maximum(time - rows["time"], _LEAST_STEP_S)
         motion.update(rows, time, claims.places, plots["error"], claims.blur)
+        dismissed = (rows["number"] == 0) & (rows["motion"] == motion.FIXED)
         verdict.judge(rows, plots, dt)
+        # What was cancelled as a buoy may have been a ship at anchor.
+        rows["confirmed"][dismissed & (rows["motion"] == motion.MOVING)] = False
         rows["spared"] += (spared := scores.hit(rows, claims, plots, clutter, period_s))
         rows["size"] += _SIZE_RATE * (plots["size"] - rows["size"])
         rows["visited"], rows["range"], rows["simulated"] = time, plots["range"], plots["simulated"]
@@ -227,7 +230,7 @@ class Table:
         for index, others, apart, lost, twin in zip(rising.tolist(), near, *kin, strict=True):
             row = rows[index]
             there = rows["confirmed"][others] & ~rows["ended"][others] & ~row["acquired"]
-            if (lost := lost & there).any():
+            if (lost := lost & there & (rows["number"][others] > 0)).any():
                 if row["score"] >= scores.CONFIRMED and row["plots"] > 2:
                     self._hand_over(row, rows[others[lost][apart[lost].argmin()]])
             elif not (twin & there).any():

@@ -154,7 +154,7 @@ class Tracker:
     def cancel(self, number: int) -> TrackState:
         """End a track, and return its last state. Raises `UserError` if there is none with that number.
 
-        Its echo gets no other track while it lasts, unless it is acquired.
+        Its echo gets no other track while it lasts, unless it is acquired, or was fixed and gets under way.
         """
         for radar in self._radars.values():
             if states := radar.cancel(number):

@@ -58,6 +58,13 @@ def test_a_cancelled_track_stays_away_until_it_is_acquired():
     assert sea.numbers(watch.until(120)) == {again.number}
 
 
+def test_a_cancelled_fixed_echo_is_tracked_again_when_it_gets_under_way():
+    watch = Watch([Ship(90, 1, 0, 0, changes=[(80, 10, 0, 12)])])
+    last = watch.until(60)[-1]
+    assert watch.tracker.cancel(last.number).motion == "fixed" and not watch.until(80)
+    assert watch.until(120)[-1].speed_kn == pytest.approx(12, abs=2)
+
+
 def test_what_cannot_be_done_is_refused_with_the_reason():
     watch = Watch([Ship(90, 1)], max_tracks=1, warn=lambda text: None)
     with pytest.raises(UserError, match="no plots to track"):
