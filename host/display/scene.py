@@ -19,6 +19,7 @@ from literadar.host.tracking.timing import USUAL_PERIOD_S
 Json = dict[str, Any]
 
 _STILL_KN = 1.5
+_PERIOD_ERROR = 0.02  # A ship that the beam has just passed again must count as a whole turn old.
 
 
 def scene_in(station: Station, key: str, outlines: bool = True) -> Json:
@@ -112,7 +113,8 @@ def _unsettled_s(track: TrackState, plots: WatchedRadar, period_s: float) -> flo
     """From a track's state to the beam's last pass, for the tracker settles a plot up to a turn late."""
     if plots.time_of_day is None:
         return 0
-    return period_s * min(2, max(0, seconds_between(track.time_of_day, plots.time_of_day) // period_s))
+    turns = seconds_between(track.time_of_day, plots.time_of_day) / period_s
+    return period_s * min(2, max(0, math.floor(turns + _PERIOD_ERROR)))
 
 
 def _track(track: TrackState, ahead_s: float, turned: float) -> Json:

@@ -17,6 +17,7 @@ from unittest import mock
 
 import numpy as np
 from aiohttp import web
+from pyais import encode_dict
 
 from literadar.host.commands.station_options import StationOptions, open_station
 from literadar.host.commands.tracker_options import TrackerOptions
@@ -85,6 +86,24 @@ class Instruments:
                 minutes = self.speed_kn * seconds / 3600 * NM / 1853.8
                 place = f"50{minutes:08.5f},N,00100.00000,W"
                 yield seconds, sentence(f"GPRMC,{clock}.00,A,{place},{self.speed_kn},0.0,010126,,,A")
+
+
+@dataclass
+class Transponders:
+    """Ships round `HOME` by their names, who report by AIS every other turn."""
+
+    ships: dict[str, Ship]
+    host = "192.0.2.8"
+
+    def turn(self, number):
+        seconds = number * TURN_S
+        for mmsi, (name, ship) in enumerate(self.ships.items() if number % 2 == 0 else (), 299_000_001):
+            place = ship.place(seconds)
+            fix = {"lat": HOME[0] + place.real / 111_229, "lon": HOME[1] + place.imag / 71_696}
+            motion = {"speed": ship.speed_kn, "course": ship.course, "second": round(seconds) % 60}
+            for fields in ({"type": 1, **fix, **motion}, {"type": 24, "partno": 0, "shipname": name}):
+                (line,) = encode_dict(fields | {"mmsi": mmsi}, talker_id="AI", sentence_type="VDM")
+                yield seconds, f"{line}\r\n".encode()
 
 
 def sentence(body):

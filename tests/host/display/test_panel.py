@@ -3,13 +3,14 @@
 import contextlib
 import json
 import threading
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 from literadar.host.device.console import open_port
 from tests.firmware.standin import console_on_pty
-from tests.host.display.bridge import Bridge, Radar
+from tests.host.display.bridge import HOME, TRUE, Bridge, Radar, Transponders
 from tests.host.display.browser import caught_up, drawn, enter, opened, point_at, press, until
 from tests.host.display.ships import Ship
 from tests.host.running import PATIENCE_S, run
@@ -139,6 +140,22 @@ def test_only_a_real_echo_of_the_present_picture_is_aligned_by(panel):
     expect(page.locator("#align-reply")).not_to_contain_text("comma")
 
 
+def test_passing_ships_offer_their_correction_once(panel):
+    page, bridge, _, port = panel
+    fleet = {str(at): Ship(at, 3000, at + 100, 12) for at in (20, 140, 250)}
+    askew = [replace(ship, bearing=ship.bearing + 4, course=ship.course + 4) for ship in fleet.values()]
+    radar = Radar(askew, (0, 1), summary=TRUE, position=HOME, video=False)
+    bridge.sail(50, radar, Transponders(fleet))
+    expect(page.locator("#ais-alignment")).to_contain_text("By 3 AIS ships")
+    expect(page.locator("#align-by-ais")).to_be_disabled()  # For want of a live picture.
+    bridge.sail(1, replace(radar, video=True), Transponders(fleet))
+    press(page, "Correct by AIS")
+    expect(page.locator("#align-reply")).to_contain_text("Aligned.")
+    caught_up(page)
+    expect(page.locator("#align-by-ais")).to_be_disabled()
+    assert setting(port, "bearing_offset") == pytest.approx(-4, abs=0.3)
+
+
 def test_the_picture_follows_a_device_that_is_renumbered(panel):
     page, bridge, _, _ = panel
     other = Radar([BEACON], (0, 2), "192.0.2.2")
@@ -150,7 +167,7 @@ def test_the_picture_follows_a_device_that_is_renumbered(panel):
     assert not bridge.raised()
 
 
-def test_and_also_without_the_panel(browser):
+def test_the_picture_follows_it_without_the_panel_too(browser):
     with Bridge() as bridge, opened(browser, bridge.url) as page:
         bridge.sail(2, Radar([BEACON], (0, 1)))
         expect(page.locator("#source")).to_have_value("0/1 192.0.2.1")

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from literadar.host.commands.station_options import StationOptions
 from tests.host.display import ships
-from tests.host.display.bridge import HOME, TRUE, Bridge, Instruments, Radar
+from tests.host.display.bridge import HOME, TRUE, Bridge, Instruments, Radar, Transponders
 from tests.host.display.browser import (
     PHONE,
     caught_up,
@@ -147,6 +147,27 @@ def test_what_is_relative_or_simulated_says_so_and_nothing_jumps_when_north_is_f
         until(
             page, lambda: find_echo(page) == pytest.approx(point_at(page, before[1], before[2] * NM), abs=12)
         )
+
+
+def test_ais_names_ships_and_shows_an_echo_without_it_and_a_ship_without_an_echo(browser):
+    known, dark, ghost = Ship(40, 500, 130, 5), Ship(140, 600, 270, 5), Ship(300, 600, 60, 5)
+    radar = Radar([known, dark], summary=TRUE, position=HOME)
+    with Bridge() as bridge, opened(browser, bridge.url) as page:
+
+        def assert_drawn(colour, ship):
+            place = point_at(page, *ship.seen(bridge.turns)[1:])
+            until(page, lambda: is_drawn_at(page, colour, place, 12))
+
+        bridge.sail(30, radar, Transponders({"<IMG SRC=X>": known, "GHOST": ghost}))
+        for words in ("<IMG SRC=X>", "no AIS", "GHOST · no echo"):
+            expect(page.get_by_role("cell", name=words, exact=True)).to_be_visible()
+        assert len(targets(page)) == 3 and page.locator("img").count() == 1
+        assert_drawn("odd", dark)
+        assert_drawn("odd", ghost)
+
+        bridge.sail(40, radar, Transponders({"<IMG SRC=X>": known}))
+        expect(page.locator("#targets tr.faded")).to_contain_text("AIS overdue")
+        assert_drawn("faded", ghost)
 
 
 def test_a_buoy_leaves_a_relative_trail_but_no_true_one(browser):
