@@ -23,6 +23,7 @@ WIDEST, FURTHEST_M = 20.0, 1000.0  # The errors that are looked for.
 SLOWEST_KN = 3.0
 FEWEST_SHIPS = 2
 
+_FEWEST_LEGS = 4
 _LEG_S, _LEG_PLOTS, _GAP_S = 30.0, 5, 20.0
 _FRESH_S = 45.0  # An older fix says too little of where she is.
 _NEAREST_M = 200.0
@@ -240,9 +241,7 @@ def _solved(legs: list[_Leg]) -> Misalignment | None:
     centre = paced.commonest()
     misfits = paced.misfits(centre)
     counts = np.bincount(paced.ship[misfits <= 1])
-    if (
-        np.minimum(counts / 2, 1).sum() < FEWEST_SHIPS
-    ):  # A single leg may be chance, and counts as half a ship.
+    if np.count_nonzero(counts) < FEWEST_SHIPS or counts.sum() < _FEWEST_LEGS:
         return None
     if others := [leg for leg, misfit in zip(paced.legs, misfits, strict=True) if misfit > _FADED**2]:
         rivals = _Evidence(others)

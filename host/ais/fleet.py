@@ -40,6 +40,7 @@ class Ship:
     arrived_at: float = -math.inf  # and when it came.
     velocity: complex | None = None  # In metres a second, east being real.
     earlier: deque[tuple[Fix, float]] = field(default_factory=lambda: deque(maxlen=_REPEATS))
+    repeated: tuple[float, float] | None = None  # If the last fix was one of those: when, and how much later.
 
     @property
     def length_m(self) -> float | None:
@@ -140,8 +141,14 @@ def _is_news(ship: Ship, fix: Fix, now: float) -> bool:
     if not (last := ship.fix):
         return True
     memory_s = _REPEAT_S if ship.at_rest else GONE_S
-    if any(fix == earlier and now - then < memory_s for earlier, then in ship.earlier):
-        return False
+    delays = [now - then for earlier, then in ship.earlier if fix == earlier and now - then < memory_s]
+    repeated, ship.repeated = ship.repeated, (now, delays[-1]) if delays else None
+    if delays:
+        # One after another and at their old pace, they are a recording that has begun again.
+        again = repeated is not None and abs(delays[-1] - repeated[1]) < 1 <= now - repeated[0]
+        if again := again and delays[-1] > _REPEAT_S:
+            ship.earlier.clear()
+        return again
     waited_s = now - ship.arrived_at
     if fix.second is not None and last.second is not None and fix.second != last.second:
         return waited_s + _within(fix.second - last.second - waited_s) > 0

@@ -37,7 +37,8 @@ _FADING = 0.85
 _BEGIN, _BEGIN_IN_ALARM, _END, _LOYALTY = 4.0, 0.5, -3.0, 5.0
 _GATE = 3.5  # Standard deviations.
 _CANDIDATES = 6  # Ships for each track.
-_PACE_PLOTS = 10
+_PACE_PLOTS = 30
+_BENEFIT = 1.0  # Of the doubt, for a plot of a track that may yet prove to move.
 
 
 @dataclass(slots=True)
@@ -89,7 +90,8 @@ class Matcher:
             if echoes.plotted[each.track]:
                 pair.misses.append((float(echoes.time[each.track]), each.miss))
                 if not echoes.moving[each.track] and abs(velocity) > _UNDER_WAY:
-                    gain = min(gain, _pace(pair, velocity, each.error_m))
+                    benefit = 0 if echoes.fixed[each.track] else _BENEFIT
+                    gain = min(gain, benefit + _pace(pair, velocity, each.error_m))
             else:
                 gain = min(gain, 0)
             matched = self.matches.get(number) == mmsi

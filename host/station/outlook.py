@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from literadar.host.ais.fleet import Ship
+from literadar.host.ais.aboard import Aboard
+from literadar.host.ais.fleet import Fleet
 from literadar.host.ais.matching import Matcher, reach_m
 from literadar.host.ais.targets import FIRST_NUMBER, targets_of
 from literadar.host.ais.traffic import Echoes, Own, Traffic, bearings_of, vectors
@@ -25,31 +26,29 @@ NO_ECHO_S, NO_ECHO_TURNS = 30.0, 10  # The longer of these.
 NO_AIS_S = 45.0  # A small boat under way reports twice a minute.
 
 _MATCHING_TURNS = 4
-_ABOARD_M, _ABOARD_KN = 40.0, 2.0  # From the radar, beside half her length.
 
 
 class Outlook:
     """It needs the radar's position and true bearings, and without them has no ships."""
 
-    def __init__(self, station: Station, radar: WatchedRadar) -> None:
+    def __init__(self, station: Station, radar: WatchedRadar, fleet: Fleet) -> None:
         self.alignment, self.sight = Alignment(station, radar), Sight(station.clock.now)
         self.targets: dict[int, TrackState] = {}  # Each ship by AIS alone, by her MMSI,
         self.holders: dict[int, TrackState] = {}  # and the last state of the track that carries it.
         self.surveyed_at = -math.inf
-        self._station, self._radar = station, radar
-        self._matcher = Matcher()
+        self._station, self._radar, self._fleet = station, radar, fleet
+        self._matcher, self._aboard = Matcher(), Aboard()
         self._carried: dict[int, int] = {}  # MMSIs, by the track's number.
         self._time_valid = True
         self._dangerous: set[int] = set()
         self._surveys: dict[int, int] = {}  # That each ship has been in, by her MMSI.
-        self._aboard: dict[int, bool] = {}  # Likewise.
         self._missed_since: dict[int, float] = {}  # Likewise.
         self._dark_since: dict[int, float] = {}  # By the track's number.
 
     def alone(self) -> list[TrackState]:
         return [target for mmsi, target in self.targets.items() if mmsi not in self.holders]
 
-    def survey(self, ships: list[Ship]) -> None:
+    def survey(self) -> None:
         """Bring the `targets` up to now, with their alarms."""
         station, radar, now = self._station, self._radar, self._station.clock.now
         self.surveyed_at = now
@@ -58,7 +57,7 @@ class Outlook:
         if not (state := self._placed()):
             self._missed_since = {}
             return
-        traffic = self._traffic(ships, state)
+        traffic = self._traffic(state)
         time_of_day = (radar.time_of_day or 0) + now - radar.reported_at
         targets = targets_of(traffic, state, time_of_day, self._time_valid, station.clock.utc)
         limits = replace(
@@ -78,7 +77,7 @@ class Outlook:
         self._hold_back_alarms(state)
         self._look_for_echoes(traffic, state)
 
-    def annotate(self, states: list[TrackState], ships: list[Ship], listening: bool) -> None:
+    def annotate(self, states: list[TrackState], listening: bool) -> None:
         """`listening` says that AIS is being received, so that a lack of it means something."""
         radar, now = self._radar, self._station.clock.now
         self._time_valid = states[-1].time_valid
@@ -90,7 +89,7 @@ class Outlook:
                 now if latest is None else radar.reported_at - seconds_between(s.time_of_day, latest)
                 for s in living
             ]
-            traffic, echoes = self._traffic(ships, placed), Echoes(living, times)
+            traffic, echoes = self._traffic(placed), Echoes(living, times)
             self.alignment.aligner.add(traffic, echoes)
             self._matcher.add(traffic, echoes, self.alignment.aligner.found)
         self._matcher.assign(
@@ -141,27 +140,13 @@ class Outlook:
             self.alignment.hindrance = None if state.over_ground else state.why_relative
         return state if state and state.over_ground else None
 
-    def _traffic(self, ships: list[Ship], radar: RadarState) -> Traffic:
-        """Without own ship, whose reports a separate receiver passes on like any other's."""
+    def _traffic(self, radar: RadarState) -> Traffic:
         assert radar.position
         velocity = complex(vectors([(radar.speed_kn or 0) * KNOT], [radar.course or 0])[0])
         own = Own(self._radar.reported_at, radar.position, velocity).at(self._station.clock.now)
-        traffic = Traffic(ships, own)
-        near = abs(traffic.place) < _ABOARD_M + traffic.length_m / 2
-        keeping = abs(traffic.relative) < _ABOARD_KN * KNOT
-        # One that began aboard stays so, unless she is further off than own ship can have turned away.
-        within = abs(traffic.place) < _ABOARD_M + traffic.length_m + abs(
-            traffic.relative * (own.time - traffic.fixed_at)
-        )
-        self._aboard = {
-            ship.mmsi: self._aboard.get(ship.mmsi, begins and not ship.aid) and stays
-            for ship, begins, stays in zip(ships, (near & keeping).tolist(), within.tolist(), strict=True)
-        }
-        return (
-            Traffic([ship for ship in ships if not self._aboard[ship.mmsi]], own)
-            if any(self._aboard.values())
-            else traffic
-        )
+        traffic = Traffic(ships := self._fleet.placed(own.time), own)
+        aboard = self._aboard.among(traffic) if not self._fleet.own else ()
+        return Traffic([ship for ship in ships if ship.mmsi not in aboard], own) if aboard else traffic
 
     def _look_for_echoes(self, traffic: Traffic, state: RadarState) -> None:
         station, radar, now = self._station, self._radar, self._station.clock.now

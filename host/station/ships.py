@@ -61,11 +61,11 @@ class Ships(Part):
         if not self.outlooks:
             return
         now, radar_of = self._station.clock.now, self._station.radar_of
-        ships, listening = self.fleet.placed(now), now - self._heard_at <= GONE_AT_REST_S
+        listening = now - self._heard_at <= GONE_AT_REST_S
         radars = {source: radar_of(source) for source in {state.source for state in states}}
         for radar, outlook in self.outlooks.items():
             if its := [state for state in states if radars[state.source] is radar]:
-                outlook.annotate(its, ships, listening)
+                outlook.annotate(its, listening)
         self._choose_speakers({state.number: state for state in states})
 
     def tick(self) -> None:
@@ -73,10 +73,10 @@ class Ships(Part):
         surveyed = False
         for radar in station.radars.values() if self._heard_at > -math.inf else ():
             if (outlook := self.outlooks.get(radar)) is None:
-                outlook = self.outlooks[radar] = Outlook(station, radar)
+                outlook = self.outlooks[radar] = Outlook(station, radar, self.fleet)
             outlook.alignment.tick()
             if now - outlook.surveyed_at >= station.period_s(radar):
-                outlook.survey(self.fleet.placed(now))
+                outlook.survey()
                 surveyed = True
         if surveyed:
             self.fleet.centre = next(

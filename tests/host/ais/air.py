@@ -47,6 +47,7 @@ class Transponder:
     every_s: float = 10
     name: str | None = None
     length_m: int = 30
+    kind: str = "VDM"
     more: dict = field(default_factory=dict)
     sender: tuple = ("192.0.2.9", 10110)
 
@@ -56,11 +57,22 @@ class Transponder:
             speed, angle = cmath.polar(self.way(time + 0.5) - self.way(time - 0.5))
             fix = dict(type=1, speed=round(speed / KN, 1), course=math.degrees(angle) % 360, heading=511)
             fix |= degrees(self.way(time)) | {"second": int(start_utc + time) % 60} | self.more
-            lines = said(mmsi=self.mmsi, **fix)
+            lines = said(self.kind, mmsi=self.mmsi, **fix)
             if not number % 6:
                 half = self.length_m // 2
                 lines += said(type=5, mmsi=self.mmsi, shipname=self.name or "", to_bow=half, to_stern=half)
             yield time, "".join(f"{line}\r\n" for line in lines).encode()
+
+
+@dataclass
+class Replay:
+    """Times and payloads that were made beforehand."""
+
+    sent: list
+    sender: tuple = Transponder.sender
+
+    def between(self, start, end, start_utc):
+        return [(time, payload) for time, payload in self.sent if start <= time < end]
 
 
 def fitted(*ways, **options):

@@ -125,6 +125,13 @@ def test_a_late_or_repeated_report_never_sets_a_ship_back(more):
     assert ship.fix == only(fixes).fix and ship.fixed_at == pytest.approx(190.3)
 
 
+def test_a_recording_that_begins_again_is_followed():
+    lap = [(time, northing(time)[0]) for time in range(0, 60, 6)]
+    again = [(time + 60, line) for time, line in lap[:3]]
+    assert only(lap + again).fix == only(lap[:3]).fix
+    assert only(lap + [(70, line) for _, line in again]).fix == only(lap).fix
+
+
 def test_a_report_that_was_held_up_counts_from_its_own_second_by_any_clock():
     fixes = [(1017.3 + time, northing(time)[0]) for time in range(0, 100, 10)]
     assert only([*fixes, (1017.3 + 125, northing(100)[0])]).fixed_at == pytest.approx(1117.3)

@@ -1,13 +1,20 @@
 """A radar's alignment from passing ships: in the station, on the page's routes, and by `literadar align`."""
 
+import asyncio
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import dpkt
 import numpy as np
 import pytest
+from aiohttp.test_utils import TestClient, TestServer
 
 from literadar.host.display.scene import scene_in
+from literadar.host.display.web import make_app
+from literadar.host.station.monitor import Monitor
 from literadar.host.station.ships import Ships
+from literadar.host.station.watch import Watch
+from tests.firmware.standin import console_on_pty
 from tests.host import build
 from tests.host.ais.air import MMSI, SITE, carried, fitted, noisy, outlook, shown, site
 from tests.host.running import run
@@ -120,3 +127,26 @@ def test_track_prints_ships_without_an_echo_only_if_asked(tmp_path):
     assert (last["speed_kn"], last["course"]) == (16, 20)
     assert "  AIS  confirmed" in (table := run("track", path, *FIXED_SITE, "--ais-targets").stdout)
     assert "[TERN]" in table
+
+
+def test_the_offered_correction_sets_the_real_firmware_and_cannot_be_made_twice():
+    async def correcting(app, key):
+        async with TestClient(TestServer(app, host="127.0.0.1")) as client:
+
+            async def correction():
+                scene = await (await client.get("/api/targets", params={"radar": key})).json()
+                return scene["alignment"]["correction"]
+
+            answer = await client.post("/api/device/align", json={"sac": 0, "sic": 1} | await correction())
+            return answer.status, await correction()
+
+    with site() as bench, console_on_pty() as (port, board), ThreadPoolExecutor(1) as pool:
+        bench.run(90, radar(WAYS, -7, 150), *fitted(*WAYS))
+        app = make_app(Monitor(""), True, targets=Watch(bench.station), device=port)
+        key = next(iter(bench.station.radars.values())).key
+        assert pool.submit(asyncio.run, correcting(app, key)).result() == (
+            200,
+            None,
+        )  # Playwright may own a loop.
+        assert float(board.get("bearing_offset")) == pytest.approx(7, abs=0.2)
+        assert float(board.get("trigger_delay")) == pytest.approx(1000, abs=50)

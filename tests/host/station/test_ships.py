@@ -162,6 +162,15 @@ def test_under_way_with_bearings_from_the_bow_own_reports_make_no_target():
         assert bench.changes() == ["cpa raised"]
 
 
+def test_a_neighbour_is_not_taken_for_own_ship_once_her_transponder_is_known():
+    own = Transponder(ship(0, 10), kind="VDO")
+    with site() as bench:
+        bench.run(15, Radar([FAR]), Transponder(ship(90, 30), MMSI + 1), Transponder(ship(90, 90), MMSI + 2))
+        assert {each["mmsi"] for each in targets(bench)} == {None, MMSI + 2}
+        bench.run(15, Radar([FAR]), own)
+        assert {each["mmsi"] for each in targets(bench)} == {None, MMSI + 1, MMSI + 2}
+
+
 def test_an_echo_with_no_ais_and_a_ship_with_no_echo_are_told_from_the_rest():
     dark, both = ship(10, 3000, 90, 8), ship(60, 3000, 90, 8)
     ghost, beyond, excluded = ship(120, 3000, 90, 8), ship(150, 12_000), ship(300, 3000)
