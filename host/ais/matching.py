@@ -35,6 +35,7 @@ _FIT = 3.0  # The evidence of a plot that agrees perfectly,
 _MISFIT, _ASTRAY = 3.0, 4.0  # the most against by one plot, and the most that its velocity takes away.
 _FADING = 0.85
 _BEGIN, _BEGIN_IN_ALARM, _END, _LOYALTY = 4.0, 0.5, -3.0, 5.0
+_CLEAR, _PATIENCE_PLOTS = 3.0, 12  # One echo that fits two ships about as well waits for a second.
 _GATE = 3.5  # Standard deviations.
 _CANDIDATES = 6  # Ships for each track.
 _PACE_PLOTS = 30
@@ -106,14 +107,28 @@ class Matcher:
 
         Where an `alarming` track may be a `dangerous` ship, little is awaited, lest she raise two alarms.
         """
-        worths = {}
-        for number, pairs in self._pairs.items():
-            for mmsi, pair in pairs.items() if number in self._confirmed else ():
-                matched = self.matches.get(number) == mmsi
-                begin = _BEGIN_IN_ALARM if number in alarming and mmsi in dangerous else _BEGIN
-                if mmsi in ships and pair.evidence >= (_END if matched else begin):
-                    worths[number, mmsi] = pair.evidence + _LOYALTY * matched
-        self.matches = _best(worths)
+        # Tracks that cannot be matched yet take part too, lest a neighbour take their ships meanwhile.
+        worths = {
+            (number, mmsi): pair.evidence + _LOYALTY * (self.matches.get(number) == mmsi)
+            for number, pairs in self._pairs.items()
+            for mmsi, pair in pairs.items()
+            if mmsi in ships and pair.evidence > (_END if self.matches.get(number) == mmsi else 0)
+        }
+
+        best = _best(worths)
+        taken = set(best.values())
+
+        def stands(number: int, mmsi: int) -> bool:
+            if self.matches.get(number) == mmsi:
+                return True
+            pairs = self._pairs[number]
+            if number in alarming and mmsi in dangerous:
+                return pairs[mmsi].evidence >= _BEGIN_IN_ALARM
+            rival = max((pair.evidence for other, pair in pairs.items() if other not in taken), default=0)
+            clear = pairs[mmsi].evidence - rival >= _CLEAR or len(pairs[mmsi].misses) >= _PATIENCE_PLOTS
+            return number in self._confirmed and pairs[mmsi].evidence >= _BEGIN and clear
+
+        self.matches = {number: mmsi for number, mmsi in best.items() if stands(number, mmsi)}
 
     def _candidates(
         self, traffic: Traffic, echoes: Echoes, error: Misalignment | None
