@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 from litex.gen import LiteXModule
 from migen import FSM, Array, Case, Cat, Constant, If, Memory, Mux, NextState, NextValue, Record, Signal
 from migen.fhdl.specials import READ_FIRST
+from migen.fhdl.structure import _Statement
 
 from literadar.cores.common.delay import delayed
 from literadar.cores.plots.streams import POSITION_BITS
@@ -175,7 +176,7 @@ class ThresholdMap(LiteXModule):
         place, sector_bits = Signal(AZIMUTH_BITS - _SLIVER_BITS), (SECTORS - 1).bit_length()
         sector, next_place = place[-sector_bits:], self.bearing[_SLIVER_BITS:]
         begins, leaves, travelled = self.valid & self.first, Signal(), Signal()
-        edges = {}
+        edges: dict[int, _Statement] = {}
         for cells, bands in groupby(range(BANDS - 1), BAND_CELLS.__getitem__):
             edges |= dict.fromkeys(bands, at_edge.eq(self.position[: cells.bit_length() - 1] == 0))
         self.comb += [Case(band, edges), leaves.eq(begins & (next_place[-sector_bits:] != sector))]
