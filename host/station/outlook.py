@@ -17,7 +17,7 @@ from literadar.host.station.core import Station
 from literadar.host.station.finding import Finding
 from literadar.host.station.radars import WatchedRadar
 from literadar.host.station.sight import Sight, excluded, hidden
-from literadar.host.tracking import RadarState, Status, TrackState
+from literadar.host.tracking import RadarState, Status, TrackState, Zones
 from literadar.host.tracking.alarms import raise_alarms
 from literadar.host.tracking.geodesy import KNOT, as_pairs
 from literadar.host.tracking.state import NO_AIS, NO_ECHO, Motion
@@ -60,22 +60,18 @@ class Outlook:
         traffic = self._traffic(state)
         time_of_day = (radar.time_of_day or 0) + now - radar.reported_at
         targets = targets_of(traffic, state, time_of_day, self._time_valid, station.clock.utc)
-        limits = replace(
-            limits := station.tracker.limits, zones=limits.zones.facing(state.bearings, state.heading)
-        )
-        barred = excluded(
-            limits.zones, traffic.own.position, np.abs(traffic.place), bearings_of(traffic.place)
-        )
+        zones = station.tracker.limits.zones.facing(state.bearings, state.heading)
+        barred = excluded(zones, traffic.own.position, np.abs(traffic.place), bearings_of(traffic.place))
         # Buoys are passed closely on purpose, and what lies moored in an excluded zone is part of the land.
         afloat = [
             target
             for target, is_barred in zip(targets, barred.tolist(), strict=True)
             if not (target.aid or (is_barred and target.motion is not Motion.MOVING))
         ]
-        raise_alarms(afloat, before, limits)
+        raise_alarms(afloat, before, replace(station.tracker.limits, zones=zones))
         self.targets = {target.number - FIRST_NUMBER: target for target in targets}
         self._hold_back_alarms(state)
-        self._look_for_echoes(traffic, state)
+        self._look_for_echoes(traffic, state, zones)
 
     def annotate(self, states: list[TrackState], listening: bool) -> None:
         """`listening` says that AIS is being received, so that a lack of it means something."""
@@ -92,12 +88,16 @@ class Outlook:
             traffic, echoes = self._traffic(placed), Echoes(living, times)
             self.alignment.aligner.add(traffic, echoes)
             self._matcher.add(traffic, echoes, self.alignment.aligner.found)
-        self._matcher.assign(
-            self.targets, {state.number for state in living if state.alarms}, self._dangerous
-        )
+        alarming = {state.number for state in living if state.alarms and not self._is_old_news(state)}
+        self._matcher.assign(self.targets, alarming, self._dangerous)
         for state in states:
             self._stamp(state)
             self._judge_dark(state, listening and placed is not None)
+
+    def _is_old_news(self, state: TrackState) -> bool:
+        """As is the alarm of a buoy in a guard zone, which a ship may pass."""
+        before = self._station.tracks.get(state.number)
+        return state.motion is not Motion.MOVING and before is not None and bool(before.alarms)
 
     def _hold_back_alarms(self, radar: RadarState) -> None:
         """A ship that has only just been heard may be a track that has raised her alarm already."""
@@ -148,7 +148,7 @@ class Outlook:
         aboard = self._aboard.among(traffic) if not self._fleet.own else ()
         return Traffic([ship for ship in ships if ship.mmsi not in aboard], own) if aboard else traffic
 
-    def _look_for_echoes(self, traffic: Traffic, state: RadarState) -> None:
+    def _look_for_echoes(self, traffic: Traffic, state: RadarState, zones: Zones) -> None:
         station, radar, now = self._station, self._radar, self._station.clock.now
         period_s, error = station.period_s(radar), self.alignment.aligner.found
         turned = 0.0 if state.bearings is state.plot_bearings else state.heading
@@ -167,7 +167,6 @@ class Outlook:
         finding = station.parts.find(Finding)
         if due.any() and (chart := finding and finding.chart(radar)):
             due &= ~hidden(chart, range_m, bearing - turned)
-        zones = station.tracker.limits.zones.facing(state.bearings, state.heading)
         due[due] = ~excluded(zones, traffic.own.position, range_m[due], bearing[due], behind=True)
         for mmsi in (traffic.ships[n].mmsi for n in np.flatnonzero(due)):
             self._missed_since[mmsi] = before.get(mmsi, now)

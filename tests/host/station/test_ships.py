@@ -121,6 +121,14 @@ def test_nor_a_second_when_her_ais_comes_later_or_two_radars_see_her(first_repor
         assert bench.changes() == ["cpa raised"]
 
 
+def test_a_guard_alarm_goes_on_as_her_echo_appears_and_as_she_passes_a_buoy():
+    passing, buoy = (lambda time: ship(0, 2020, 90, 10)(time - 50)), ship(0, 2000)
+    with site(guard=(Ring(1000, 5000),)) as bench:
+        bench.run(90, Radar([buoy]), Transponder(passing))
+        bench.run(30, Radar([buoy, passing]), Transponder(passing))
+        assert carried(bench) == [[], [MMSI]] and bench.changes() == ["guard raised"] * 2
+
+
 def test_ais_that_says_all_is_well_quiets_no_track_and_one_that_stops_is_a_loss():
     way = collider()
     with site(cpa=500) as bench:
