@@ -14,7 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from literadar.host.archive.limits import END_OF_TIME_NS, NS, Keep
+from literadar.host.archive.ages import Ages
+from literadar.host.archive.limits import NS, Keep
 from literadar.host.archive.records import FILE_HEADER, Records, read_segment
 from literadar.host.archive.segments import Segment, Series, segments_in
 
@@ -34,6 +35,7 @@ class _Open:
     file: io.FileIO
     latest_ns: int
     size: int = 0
+    synced: int = 0  # So many of its bytes are known to be on the disk.
 
 
 class Folder:
@@ -48,7 +50,8 @@ class Folder:
         self._closed: dict[Segment, int] = {}  # Their sizes, in the order in which they were closed.
         self._sizes = dict.fromkeys(Series, 0)
         self._capacity = 0  # What the disk has room for, as last seen.
-        self._expiry_ns = 0  # No file is too old before then.
+        # Video that an earlier run recorded is not lost because this one records none.
+        self._ages = {series: Ages(limit.age_ns or keep.age_ns) for series, limit in self._limits.items()}
         self._mark = io.FileIO(path / MARK, "a+")
         try:
             self._recorder = _claim(self._mark)
@@ -62,7 +65,19 @@ class Folder:
     def size(self) -> int:
         return sum(self._sizes.values())
 
+    @property
+    def spared(self) -> bool:
+        """Whether it keeps files that the clock makes out to be too old."""
+        return any(ages.spared for ages in self._ages.values())
+
+    def sync(self) -> None:
+        """Put all that has been written beyond the reach of a power cut."""
+        for current in self._open.values():
+            self._sync(current)
+
     def close(self) -> None:
+        with contextlib.suppress(OSError):
+            self.sync()
         for file in [*(each.file for each in self._open.values()), self._mark]:
             with contextlib.suppress(OSError):
                 file.close()
@@ -84,17 +99,20 @@ class Folder:
                 self._begin(series, current.latest_ns)
 
     def tend(self, now_ns: int) -> None:
-        """See that the files are still there, delete what is too old, and keep room on the disk."""
+        """See that the files are still there, delete what is too old, and keep room on the disk.
+
+        `now_ns` is 0 while the time is not known.
+        """
         for file in [self._mark, *(each.file for each in self._open.values())]:
             if not os.path.samestat(os.stat(file.name), os.fstat(file.fileno())):
                 raise FileNotFoundError
         for series, current in list(self._open.items()):
             if now_ns >= current.segment.start_ns + self._longest_ns(series) + NS:
                 self._end(series)
-        if now_ns >= self._expiry_ns:
-            for segment in [each for each in self._closed if now_ns >= self._expiry_of(each)]:
-                self._delete(segment)
-            self._expiry_ns = min(map(self._expiry_of, self._closed), default=END_OF_TIME_NS)
+        for ages in self._ages.values() if now_ns else ():
+            ages.advance(now_ns)
+            while (oldest := ages.expired) and oldest in self._closed:
+                self._delete(oldest)
         self._make_room(Series.DATA, 0)
 
     def _take_stock(self) -> int:
@@ -112,28 +130,37 @@ class Folder:
         for segment in sorted(closed_at, key=closed_at.__getitem__):
             self._closed[segment] = (self.path / segment.name).stat().st_size
             self._sizes[segment.series] += self._closed[segment]
+        for segment in own:
+            for series, ages in self._ages.items():
+                ages.advance(segment.start_ns)
+                if series is segment.series and segment in self._closed:
+                    ages.add(segment)
         return own[-1].serial if own else 0
 
     def _longest_ns(self, series: Series) -> int:
         return min(_LONGEST_NS, self._limits[series].age_ns // _PARTS)
 
-    def _expiry_of(self, segment: Segment) -> int:
-        """Video that an earlier run recorded is not lost because this one records none."""
-        return segment.start_ns + (self._limits[segment.series].age_ns or self._keep.age_ns)
-
     def _begin(self, series: Series, start_ns: int) -> _Open:
         self._serial += 1
         segment = Segment.new(start_ns, self._serial, series, self._recorder)
         self._open[series] = _Open(segment, io.FileIO(self.path / segment.name, "x"), start_ns)
+        self._ages[series].add(segment)
         return self._open[series]
 
     def _end(self, series: Series) -> None:
+        self._sync(self._open[series])
         current = self._open.pop(series)
         self._closed[current.segment] = current.size
-        self._expiry_ns = min(self._expiry_ns, self._expiry_of(current.segment))
         current.file.close()
         if not current.size:
             self._delete(current.segment)
+
+    def _sync(self, current: _Open) -> None:
+        if current.synced < current.size:
+            os.fsync(current.file.fileno())
+            if not current.synced:
+                _sync_names(self.path)
+            current.synced = current.size
 
     def _fitting(self, current: _Open, records: Records) -> int:
         """How many of the records belong in this file."""
@@ -193,6 +220,7 @@ class Folder:
     def _delete(self, segment: Segment) -> None:
         (self.path / segment.name).unlink(missing_ok=True)
         self._sizes[segment.series] -= self._closed.pop(segment)
+        self._ages[segment.series].remove(segment)
 
 
 class DiskFull(OSError):
@@ -217,6 +245,15 @@ def _claim(mark: io.FileIO) -> str:
     mark.write(f"{name}\nLiteRadar deletes the oldest files here that have this in their names.\n".encode())
     os.fsync(mark.fileno())
     return name
+
+
+def _sync_names(path: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows and some network disks cannot.
+        folder = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def _mend(path: Path) -> bool:

@@ -17,6 +17,7 @@ from literadar.host.packed import Packed, memory_of
 MOST_WAITING_BYTES = 128 << 20
 STALLED_S = 5.0
 RETRY_S = 2.0
+SYNC_S = 2.0
 
 _GATHERING_S = 0.1
 _MOST_JOINED = 4096  # Datagrams that came one by one.
@@ -43,7 +44,7 @@ class Writer:
         self.path = path
         self.now_ns = 0  # By which files grow old. For the caller to set.
         self.size = 0
-        self.cramped = False
+        self.cramped = self.spared = False
         self._limits, self._lossless, self._left_out = (keep, keep_video), lossless, left_out
         self._changed = threading.Condition()
         self._waiting: list[Sequence[Datagram]] = []
@@ -52,7 +53,8 @@ class Writer:
         self._failure: str | None = None
         self._folder: Folder | None = None
         self._device: int | None = None
-        self._retry_at, self._round_at = 0.0, time.monotonic()
+        self._retry_at = self._sync_at = 0.0
+        self._round_at = time.monotonic()
         if not patient:
             try:
                 self._folder = self._open()
@@ -105,6 +107,8 @@ class Writer:
                 self._round(batch := batches.pop())
                 with self._changed:
                     self._waiting_bytes -= memory_of(batch)
+            if closing:  # Closing syncs too, but tells of no failure.
+                self._sync_at = 0.0
             self._round(None)
         if self._folder:
             self._folder.close()
@@ -117,8 +121,12 @@ class Writer:
             return
         try:
             folder = self._folder = self._folder or self._open()
+            if self._round_at >= self._sync_at:
+                self._sync_at = self._round_at + SYNC_S
+                folder.sync()
             if batch is None:
                 folder.tend(self.now_ns)
+                self.spared = folder.spared
             for series, records in encode(batch or (), self._left_out).items():
                 folder.write(series, records)
             self._failure, self.size, self.cramped = None, folder.size, folder.cramped

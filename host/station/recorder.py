@@ -40,7 +40,8 @@ class Recorder(Part):
             left_out=station.own_senders,
         )
         self._lost = self._lost_before = 0
-        self._why, self._failed_at, self._remind_at = "", -math.inf, -math.inf
+        self._why, self._failed_at = "", -math.inf
+        self._reminded_at: dict[str, float] = {}
 
     def on_datagrams(self, batch: Sequence[Datagram]) -> None:
         if not isinstance(batch, Packed) and any(each.time_ns is None for each in batch):
@@ -63,9 +64,16 @@ class Recorder(Part):
         else:
             self._lost_before = lost
             station.alarms.report(Recorder)
-        if writer.cramped and self._limited and now >= self._remind_at:
-            self._remind_at = now + _REMIND_S
-            station.warn(f"The disk of {writer.path} has room for less than is to be kept.", "recording")
+        if writer.cramped and self._limited:
+            self._remind(f"The disk of {writer.path} has room for less than is to be kept.", "recording")
+        if writer.spared:
+            text = f"The clock has jumped, or nothing was recorded for long. Older files in {writer.path}"
+            self._remind(f"{text} are kept as if that time had not passed.", "recording's age")
+
+    def _remind(self, text: str, kind: str) -> None:
+        if (now := self._station.clock.now) >= self._reminded_at.get(kind, -math.inf) + _REMIND_S:
+            self._reminded_at[kind] = now
+            self._station.warn(text, kind)
 
     def finish(self) -> None:
         self.writer.close()

@@ -1,5 +1,6 @@
 """What a recording's folder keeps, and what is read back from it."""
 
+import contextlib
 import functools
 import random
 import shutil
@@ -19,8 +20,20 @@ from literadar.host.errors import UserError
 from literadar.host.messages import Damage, Datagram
 from tests.host import build
 from tests.host.analysis.test_batches import radials, received
-from tests.host.archive.traffic import START_NS, facts, opened, read, recorded, size_of, traffic, write
+from tests.host.archive.traffic import (
+    START_NS,
+    facts,
+    opened,
+    read,
+    recorded,
+    size_of,
+    synced_sizes,
+    traffic,
+    write,
+)
 from tests.host.build_targets import plot
+
+HOUR_NS = 3600 * NS
 
 minute = functools.cache(lambda: traffic(60))
 
@@ -131,6 +144,54 @@ def test_a_clock_that_is_set_back_costs_the_oldest_files_and_not_the_newest(tmp_
     later = traffic(10, START_NS - 3600 * NS)
     recorded(tmp_path, minute()[:400] + later, "150kB")
     assert read(tmp_path, span=Span(0, START_NS - NS)) == facts(later)
+
+
+def hours(first, count, leap_ns=0):
+    """A second of traffic in each ten minutes."""
+    starts = range(START_NS + first * HOUR_NS, START_NS + (first + count) * HOUR_NS, 600 * NS)
+    return [each for start_ns in starts for each in traffic(1, start_ns + leap_ns, cells=4)]
+
+
+@pytest.mark.parametrize("restart", [False, True], ids=["while it runs", "at boot"])
+@pytest.mark.parametrize("leap_h", [2, 400_000, -400_000])
+def test_a_clock_that_leaps_makes_no_file_older(tmp_path, leap_h, restart):
+    before, after, last = hours(0, 3), hours(3, 1, leap_h * HOUR_NS), hours(4, 2, leap_h * HOUR_NS)
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(opened(tmp_path, "4h"))
+        for some in before, after, last:
+            if restart:
+                stack.close()
+                folder = stack.enter_context(opened(tmp_path, "4h"))
+            folder.tend(some[0].time_ns)
+            write(folder, some, batch=23)
+            if some is after:
+                assert sorted(read(tmp_path)) == sorted(facts(before + after))
+                assert folder.spared == (leap_h > 0)
+    assert sorted(read(tmp_path)) == sorted(facts(before[11 * 23 :] + after + last))
+
+
+def test_a_clock_that_is_put_right_again_has_cost_nothing(tmp_path):
+    recorded(tmp_path, hours(0, 3), "4h")
+    with opened(tmp_path, "4h") as folder:
+        folder.tend(START_NS + 9000 * HOUR_NS)
+        assert folder.spared
+        folder.tend(START_NS + 3 * HOUR_NS)
+        assert not folder.spared and read(tmp_path) == facts(hours(0, 3))
+
+
+def test_a_short_stop_and_a_long_silence_count_in_full(tmp_path):
+    recorded(tmp_path, hours(0, 1), "4h")
+    with opened(tmp_path, "4h") as folder:
+        for minutes in range(105, 276, 10):
+            folder.tend(START_NS + minutes * 60 * NS)
+        assert not folder.spared and read(tmp_path) == facts(hours(0, 1)[4 * 23 :])
+
+
+def test_every_file_is_synced_whole_and_so_is_its_name(tmp_path, monkeypatch):
+    synced = synced_sizes(monkeypatch)
+    recorded(tmp_path, minute()[:400], "1MB")
+    sizes = {each.stat().st_ino: each.stat().st_size for each in tmp_path.glob("*.pcap")}
+    assert len(sizes) > 3 and sizes.items() <= synced.items() and tmp_path.stat().st_ino in synced
 
 
 def test_links_that_are_seconds_apart_share_a_file(tmp_path):

@@ -1,6 +1,8 @@
 """The recorder in a station, and the commands that write and read its folder."""
 
+import errno
 import json
+import os
 import shutil
 import socket
 import threading
@@ -11,13 +13,13 @@ import pytest
 
 from literadar.host.archive import writer
 from literadar.host.archive.folder import Folder
-from literadar.host.archive.limits import NS
+from literadar.host.archive.limits import NS, Keep
 from literadar.host.commands.record import write_pcap
 from literadar.host.station.clock import Clock
 from literadar.host.station.core import Station
 from literadar.host.station.recorder import Recorder
 from tests.host import build
-from tests.host.archive.traffic import GYRO, HEADING, START_NS, facts, read, recorded, traffic
+from tests.host.archive.traffic import GYRO, HEADING, START_NS, facts, read, recorded, synced_sizes, traffic
 from tests.host.build_targets import turns
 from tests.host.running import PATIENCE_S, listening, run, send
 
@@ -95,6 +97,41 @@ def test_a_disk_that_hangs_holds_nothing_up(tmp_path, monkeypatch):
         until(lambda: "does not answer" in watched.alarm())
     answers.set()
     watched.assert_recovers()
+
+
+def test_open_files_are_synced_again_and_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(writer, "SYNC_S", 0.01)
+    synced, watched, fed = synced_sizes(monkeypatch), Watched(tmp_path), []
+    for _ in range(2):
+        fed += watched.feed()
+        until(lambda: read(tmp_path) == fed)  # noqa: B023
+        stats = [each.stat() for each in tmp_path.glob("*.pcap")]
+        until(lambda: all(synced.get(each.st_ino) == each.st_size for each in stats))  # noqa: B023
+    watched.station.parts.close()
+
+
+def test_a_sync_that_fails_is_an_alarm(tmp_path, monkeypatch):
+    def fail(file):
+        threads.add(threading.current_thread().name)
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(writer, "SYNC_S", 0)
+    monkeypatch.setattr(writer, "RETRY_S", 0.05)
+    watched, threads = Watched(tmp_path), set()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fail)
+        until(lambda: "input/output error" in watched.alarm())
+    assert threads == {"recorder"}
+    watched.assert_recovers()
+
+
+def test_a_clock_that_leaps_is_told_of_and_deletes_nothing(tmp_path):
+    watched = Watched(tmp_path, keep=Keep.parse("14d"))
+    first = watched.feed()
+    watched.seconds += 365 * 86_400
+    until(lambda: watched.feed() and "The clock has jumped" in "".join(watched.station.warnings()))
+    watched.station.parts.close()
+    assert read(tmp_path)[: len(first)] == first
 
 
 def test_an_unattended_station_starts_without_its_folder(tmp_path):

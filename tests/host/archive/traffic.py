@@ -1,6 +1,7 @@
 """A radar's traffic with times of arrival, and a folder that holds it."""
 
 import contextlib
+import os
 
 from literadar.host import recording
 from literadar.host.archive.folder import Folder
@@ -64,3 +65,12 @@ def read(path, **options):
 
 def size_of(path, series=""):
     return sum(each.stat().st_size for each in path.glob(f"*{series}-*.pcap"))
+
+
+def synced_sizes(monkeypatch):
+    """From now on, what a power cut would leave of each inode."""
+    sizes = {}
+    monkeypatch.setattr(
+        os, "fsync", lambda file: sizes.update({os.fstat(file).st_ino: os.fstat(file).st_size})
+    )
+    return sizes
