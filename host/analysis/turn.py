@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from itertools import islice
@@ -53,16 +53,12 @@ class Radial:
         self._parts = [video.cells]
 
     @classmethod
-    def rows_of(cls, block: Radials) -> Iterator["Radial"]:
-        start = block.start_range
-        for cells, azimuth, count in zip(
-            block.cells, block.start_az.tolist(), block.counts.tolist(), strict=True
-        ):
-            radial = cls.__new__(cls)
-            radial.azimuth, radial.cell_fs, radial.bits = azimuth, block.cell_fs, block.bits
-            radial.start, radial.end = start, start + count
-            radial._parts = [cells if count == len(cells) else cells[:count]]
-            yield radial
+    def of(cls, block: Radials, azimuth: float, cells: Cells) -> "Radial":
+        radial = cls.__new__(cls)
+        radial.azimuth, radial.cell_fs, radial.bits = azimuth, block.cell_fs, block.bits
+        radial.start, radial.end = block.start_range, block.start_range + len(cells)
+        radial._parts = [cells]
+        return radial
 
     def extend(self, video: Video) -> bool:
         """Take the message if it continues this radial."""
@@ -80,8 +76,8 @@ class Radial:
         return continues
 
     def cells(self) -> Cells:
-        parts = tuple(self._parts)
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        parts = self._parts
+        return parts[0] if len(parts) == 1 else np.concatenate(tuple(parts))
 
 
 @dataclass(frozen=True)
@@ -133,30 +129,46 @@ class Turn:
         """As `add` for each row, but many times as fast while the antenna turns steadily."""
         self.add(block.radial(0))
         rows = len(block.index)
-        # A picture's row holds on to the whole block, so most of the block must be in the picture.
-        swept = abs((block.start_az[-1] - block.start_az[0] + 180) % 360 - 180)
-        worthwhile = _LEAST_BLOCK <= rows <= 4 * _RADIALS_A_ROW * swept * ROWS / 360
-        if not worthwhile or (steps := self.rotation.add_steady(block, _WIDEST_BRIDGE)) is None:
+        if rows < _LEAST_BLOCK or (steps := self.rotation.add_steady(block, _WIDEST_BRIDGE)) is None:
             for row in range(1, rows):
                 self.add(block.radial(row))
             return
         azimuths, degrees = block.start_az, widths(block)
         firsts = _rows_of(azimuths)
-        ends = np.maximum(firsts + 1, _rows_of(azimuths + degrees))
-        # Most radials just follow on, within one row.
-        plain = (steps >= 0) & (_rows_of(azimuths[:-1] + steps) <= ends[:-1]) & (ends - firsts == 1)[1:]
-        plain[0] = False
-        facts = (each.tolist() for each in (steps, degrees[1:], firsts[1:], plain))
-        for radial, step, own, row, follows in zip(
-            islice(Radial.rows_of(block), 1, None), *facts, strict=True
+        # Most radials lie within one row, and the next follows on in the same row or the one after.
+        narrow = _rows_of(azimuths + degrees) <= firsts + 1
+        follows = (
+            (steps >= 0) & (_rows_of(azimuths[:-1] + steps) <= firsts[:-1] + 1) & narrow[:-1] & narrow[1:]
+        )
+        follows[0] = False
+        others = np.flatnonzero(~(follows & np.append(follows[1:], False))) + 1
+        done = 0
+        for row in others.tolist():
+            if row > done + 1:
+                self._follow(block, slice(done + 1, row), firsts, steps[done : row - 1])
+            cells = block.cells[row, : block.counts[row]].copy()  # A view would hold on to the whole block.
+            radial = Radial.of(block, float(azimuths[row]), cells)
+            self._advance(radial, float(steps[row - 1]), float(degrees[row]))
+            done = row
+
+    def _follow(
+        self, block: Radials, run: slice, rows: NDArray[np.int64], steps: NDArray[np.float64]
+    ) -> None:
+        """Radials that share a row are merged now, while they are in the processor's cache."""
+        cells, rows = block.cells[run], rows[run]
+        firsts = np.flatnonzero(np.append(True, rows[1:] != rows[:-1]))
+        travels, counts = self.travel + steps.cumsum(), np.maximum.reduceat(block.counts[run], firsts)
+        merged = np.empty((len(firsts), cells.shape[1]), cells.dtype)
+        self.serial += len(rows)
+        facts = firsts, np.append(firsts[1:], len(rows)) - 1, rows[firsts], counts, travels[firsts]
+        for line, azimuth, first, last, row, count, self.travel in zip(
+            merged, block.start_az[run][firsts].tolist(), *(each.tolist() for each in facts), strict=True
         ):
-            if follows:
-                self.serial += 1
-                self.travel += step
-                self.latest, self._latest_end = radial, row + 1
-                self._visit(row, radial)
-            else:
-                self._advance(radial, step, own)
+            np.maximum(cells[first], cells[last], out=line)
+            for between in range(first + 1, last):
+                np.maximum(line, cells[between], out=line)
+            self._visit(row, Radial.of(block, azimuth, line if count == len(line) else line[:count]))
+        self.travel, self.latest = float(travels[-1]), None  # The next radial leaves no gap to draw.
 
     def add_late(self, video: Video) -> None:
         """Take a message that others have overtaken, and leave the sweep where it is."""
@@ -224,7 +236,7 @@ class Turn:
         if not self.latest:
             raise ValueError("a turn without video has no scale")
         cell_fs = self.latest.cell_fs
-        reach_fs = max(*self._reach_fs, self.latest.end * cell_fs)
+        reach_fs = max(max(self._reach_fs), self.latest.end * cell_fs)
         bin_fs = _divide_up(reach_fs, cell_fs * max_bins) * cell_fs
         if before and reach_fs / max_bins <= before.bin_fs <= 1.5 * bin_fs:
             bin_fs = before.bin_fs
@@ -261,10 +273,13 @@ class Painter:
         """Binning is the slow part, so the radials of a row are merged first."""
         start, end, cell_fs, bits = shape
         before, after = _margins(start, end, cell_fs, scale)
-        merged = np.zeros((len(lines), before + end - start + after), f"u{max(1, bits // 8)}")
-        for line, radials in zip(merged[:, before : before + end - start], lines.values(), strict=True):
-            for radial in radials:
-                np.maximum(line, radial.cells()[: end - start], out=line)  # The latest may have grown since.
+        count = end - start
+        merged = np.empty((len(lines), before + count + after), f"u{max(1, bits // 8)}")
+        merged[:, :before] = merged[:, before + count :] = 0
+        for line, radials in zip(merged[:, before : before + count], lines.values(), strict=True):
+            line[:] = radials[0].cells()[:count]  # The latest may have grown since.
+            for radial in radials[1:]:
+                np.maximum(line, radial.cells()[:count], out=line)
         first, peaks = _bin(merged, start - before, cell_fs, scale)
         if bits > self.wide_bits and peaks.size:
             self.wide_bits = max(self.wide_bits, int(peaks.max()).bit_length())
@@ -294,10 +309,20 @@ def _bin(lines: Cells, start: int, cell_fs: int, scale: Scale) -> tuple[int, Cel
     lines = lines[:, : _divide_up(end * scale.bin_fs, cell_fs) - start]
     ratio, rest = divmod(scale.bin_fs, cell_fs)
     if not rest and ratio <= _GREATEST_STRIDE:
+        while not ratio % 2:
+            lines, ratio = _halved(lines), ratio // 2
         return first, reduce(np.maximum, [lines[:, offset::ratio] for offset in range(ratio)])
     edges = (np.arange(first, end) * (scale.bin_fs / cell_fs) - start).astype(np.intp)
     edges[0] = 0
     return first, np.maximum.reduceat(lines, np.minimum(edges, lines.shape[1] - 1), axis=1)
+
+
+def _halved(lines: Cells) -> Cells:
+    """The greater of each two cells. A stride makes NumPy several times slower, so a cast stands in."""
+    cells, size = lines.ravel(), lines.itemsize
+    greater = np.empty_like(cells)
+    np.maximum(cells[:-1], cells[1:], out=greater[:-1])
+    return greater.view(f"<u{2 * size}").astype(f"<u{size}").view(lines.dtype).reshape(len(lines), -1)
 
 
 def _divide_up(dividend: int, divisor: int) -> int:

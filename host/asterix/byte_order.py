@@ -6,6 +6,8 @@ from literadar.host.messages import ByteOrder, Cells, Radials, Video
 
 _FIRST = 256  # Messages that are all looked at. After them only a few are, for it is slow.
 _THEN_EVERY = 1009
+_PLENTY = 100_000  # Telling cells, after which one more message hardly changes the guess.
+_AT_LAST_EVERY = 32_003
 _SAMPLE = 700  # The cells of a block that stand for one message.
 _LEAST_CELLS = 8
 _CLEAR_BITS = 2  # A cell, by which the other order must be the better.
@@ -34,7 +36,8 @@ class ByteOrderGuess:
             return
         before = self._messages
         self._messages += 1 if isinstance(video, Video) else int(video.messages.sum())
-        if before < _FIRST or before // _THEN_EVERY != self._messages // _THEN_EVERY:
+        every = _THEN_EVERY if self._cells < _PLENTY else _AT_LAST_EVERY
+        if before < _FIRST or before // every != self._messages // every:
             cells = video.cells
             if cells.ndim == 2:
                 cells = cells.ravel()[: _FIRST * _SAMPLE] if before < _FIRST else cells[0, :_SAMPLE]

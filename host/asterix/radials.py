@@ -6,6 +6,7 @@ Whatever else there is, damage too, is left to `cat240.decode`, which can say wh
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -220,15 +221,21 @@ class _Rows:
     def _strided(
         self, rows: slice, messages: slice, pitch: int, kind: np.dtype, byte_order: ByteOrder
     ) -> Cells:
-        """One copy takes the same message of every row, and puts its bytes in order on the way."""
+        """One copy takes a stretch of like messages from every row, and puts their bytes in order."""
         counts, sent = self._messages[rows], kind.newbyteorder(">" if byte_order == "big" else "<")
         cells, at = np.empty((len(counts), self._counts[rows.start]), kind), 0
         cells[-1] = 0  # The batch may end in mid-radial.
-        for part, message in enumerate(range(messages.start, messages.start + int(counts[0]))):
-            height, width = len(counts) - int(part >= counts[-1]), int(self._parts[message])
-            layout = int(self._starts[message]), (pitch, kind.itemsize)
-            cells[:height, at : at + width] = np.ndarray((height, width), sent, self._data, *layout)
-            at += width
+        row = slice(messages.start, messages.start + int(counts[0]))
+        starts, part, in_last = self._starts[row].tolist(), 0, int(counts[-1])
+        gaps = [after - before for before, after in pairwise(starts)]
+        heights = (len(counts) - (number >= in_last) for number in range(len(starts)))
+        for (height, width, gap), alike in groupby(
+            zip(heights, self._parts[row].tolist(), [*gaps, 0], strict=True)
+        ):
+            shape = height, (number := len(list(alike))), width
+            found = np.ndarray(shape, sent, self._data, starts[part], (pitch, gap, kind.itemsize))
+            cells[:height, at : at + number * width].reshape(shape)[:] = found
+            part, at = part + number, at + number * width
         return cells
 
     def _joined(self, rows: slice, messages: slice) -> bytearray | None:

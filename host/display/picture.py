@@ -71,7 +71,7 @@ def _encode(sweep: Sweep) -> bytes:
         "empty": sweep.empty,
     }
     text = json.dumps(header).encode()
-    return struct.pack(">I", len(text)) + text + sweep.levels.tobytes()
+    return b"".join([struct.pack(">I", len(text)), text, sweep.levels.ravel().data])
 
 
 def _full_level(sweep: Sweep) -> int:

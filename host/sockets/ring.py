@@ -17,7 +17,7 @@ from literadar.host.sockets.filler import CATCH_UP, CHUNK_SLOTS, HEAD_BYTES, NOT
 from literadar.host.sockets.recvmmsg import Batch
 
 CHUNKS = 256  # 110 MB, or 0.8 s of a gigabit link.
-MOST_IN_A_BATCH = 2048
+MOST_IN_A_BATCH = 4096
 
 _PIPE_BYTES = 1 << 20
 _MOST_TAIL_BYTES = 4 << 20  # In a batch.

@@ -31,7 +31,7 @@ _POLL_S = 0.1
 # gigabit link takes to fill a quarter of the buffer. The kernel's own overhead counts in that.
 _FILLING_BYTES_A_S = 200e6
 _MOST_GATHERING_S = 0.008
-_BATCH_S = 0.02  # Each batch has a fixed cost for whoever decodes it, so they come no more often.
+_BATCH_S = 0.04  # Each batch has a fixed cost, so they come no more often than the page draws.
 
 # Linux's numbers, which the socket module does not have.
 _SO_RCVBUFFORCE, _SO_MEMINFO, _IP_MULTICAST_ALL = 33, 55, 49

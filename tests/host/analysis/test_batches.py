@@ -163,6 +163,8 @@ def test_one_long_radial_does_not_make_every_row_long():
 ANTENNAS = {
     "steady": np.arange(900) * 100,
     "several radials a row": np.arange(900) * 9,
+    "across north": 62_000 + np.arange(900) * 13,
+    "more than a turn": np.arange(2400) * 30,
     "several triggers a step": np.arange(900) // 3 * 16,
     "anticlockwise": np.arange(900) * -100,
     "uneven": np.random.default_rng(1).integers(20, 45, 900).cumsum(),
@@ -180,6 +182,21 @@ def test_the_picture_of_any_antenna(antenna, width):
         for n, az in enumerate(ANTENNAS[antenna])
     ]
     assert_alike(batched(payloads, 41))
+
+
+def test_no_echo_is_lost_among_the_many_radials_of_a_row():
+    payloads = [build.video([255 * (n == 70)], index=n, az=(n, n + 1)) for n in range(200)]
+    monitor = Monitor("test")
+    monitor.feed(batched(payloads, 50))
+    assert monitor.sweep(monitor.status()["sources"][0]["key"]).levels.ravel().tolist() == [
+        0,
+        0,
+        255,
+        0,
+        0,
+        0,
+        0,
+    ]
 
 
 def test_the_antenna_s_speed():
