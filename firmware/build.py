@@ -24,6 +24,7 @@ _FLAGS = [
     *WARNINGS,
     *("-march=rv32im", "-mabi=ilp32", "-Os", "-g", "-ffreestanding", "-nostdlib"),
     *("-malign-data=natural", "-msave-restore", "-fno-caller-saves", "-fno-shrink-wrap"),
+    *("-fno-thread-jumps", "-fno-tree-ter"),
     # This target's uint32_t is a long, which would need another format in print() than on the host.
     *("-U__UINT32_TYPE__", "-D__UINT32_TYPE__=unsigned"),
     *("-ffunction-sections", "-fdata-sections"),

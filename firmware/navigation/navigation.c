@@ -51,9 +51,10 @@ bool navigation_poll(void)
     navigation_listen();
     uint64_t moment = now();
     enum reference old = reference;
+    gyro_poll(moment);
     reference = !stabilised ? REFERENCE_UNSTABILISED : gyro_has_heading(moment) ? REFERENCE_NORTH : REFERENCE_BOW;
     gnss_lost = site_poll(moment) || utc_is_lost(moment);
-    headings_disagree = stabilised && gyro_has_rival(moment);
+    headings_disagree = stabilised && gyro_has_rival();
     /* Video stops at once, but goes on only when it has the new reference. */
     if (withholds())
         WRITE(nav_stabilise, WITHHOLD);

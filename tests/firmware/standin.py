@@ -34,7 +34,7 @@ BARE_IP = "192.168.1.77"
 
 _SLICE_S = 100e-6
 _PATIENCE_S = 40
-_SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 @functools.cache
@@ -75,7 +75,7 @@ def _program(build):
     sources = [*write_sources(hardware(build), directory), Path(__file__).with_name("board.c")]
     includes = [f"-I{directory}", f"-I{SOURCES}"]
     subprocess.run(
-        ["cc", *WARNINGS, *_SANITIZERS, "-g", *includes, *sources, "-o", directory / "board"], check=True
+        ["cc", *WARNINGS, *SANITIZERS, "-g", *includes, *sources, "-o", directory / "board"], check=True
     )
     return directory / "board"
 

@@ -7,6 +7,8 @@ from pytest import approx
 from tests.firmware.navigation.passages import heading_errors, turning, yawing
 from tests.firmware.navigation.voyage import BOW, NORTH, UNSTABILISED, Voyage, apart
 
+pytestmark = pytest.mark.simulator
+
 SLEW = 55  # Degrees a second.
 
 

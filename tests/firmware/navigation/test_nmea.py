@@ -10,6 +10,8 @@ from tests.firmware.navigation.passages import needs_ship_s_log, ship_s_log
 from tests.firmware.navigation.voyage import Voyage, apart, parse
 from tests.nmea_table import SENTENCES, STORIES, checked
 
+pytestmark = pytest.mark.simulator
+
 PLACE = "5310.7378,N,516.0582,E"
 GOOD = [
     "HEHDT,296.0,T",

@@ -9,6 +9,8 @@ from pytest import approx
 from tests.firmware.navigation.test_nmea import GOOD
 from tests.firmware.navigation.voyage import Voyage, checked, rmc
 
+pytestmark = pytest.mark.simulator
+
 HDT = checked("HEHDT,100.0,T").encode()
 
 

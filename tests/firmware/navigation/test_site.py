@@ -6,6 +6,8 @@ import pytest
 from tests.firmware.navigation.passages import needs_ship_s_log, ship_s_log
 from tests.firmware.navigation.voyage import Voyage, apart, hhmmss
 
+pytestmark = pytest.mark.simulator
+
 FIX = "GPGLL,3854.0000,S,06206.0000,W,,A"
 
 

@@ -7,6 +7,8 @@ from pytest import approx
 from tests.firmware.navigation.passages import clock_errors, receive
 from tests.firmware.navigation.voyage import DAY, Voyage, hhmmss, rmc
 
+pytestmark = pytest.mark.simulator
+
 NOON = 43200
 LOCKED = 10e-6
 
