@@ -20,7 +20,7 @@ const BLANK_TURN = Buffer.from(
   Array.from({ length: SPOKES }, (_, angle) => [0x12, 8, 8, angle | 0x80, angle >> 7, 0x18, 1, 0x2a, 1, 0]).flat(),
 );
 
-/** @typedef {{info: object, socket?: WebSocket, targets: {id: number}[]}} Radar */
+/** @typedef {{info: object, socket?: WebSocket}} Radar */
 
 class Relay {
   /** @type {Map<string, Radar>} */
@@ -76,9 +76,11 @@ class Relay {
     }
     for (const [id, info] of Object.entries(radars)) {
       /** @type {Radar} */
-      const radar = this.radars.get(id) ?? { info, targets: [] };
+      const radar = this.radars.get(id) ?? { info };
       this.radars.set(id, radar);
-      radar.targets = await this.about(id, "targets");
+      const shown = this.targetsOf(id); // Before asking, so that a new one is not taken for gone.
+      for (const target of await this.about(id, "targets")) shown.delete(`radar:${id}-${target.id}`);
+      this.end(shown);
       radar.socket ??= this.listen(id, radar);
     }
   }
@@ -119,9 +121,22 @@ class Relay {
     }
     radar.socket = undefined;
     this.draw(id, BLANK_TURN);
-    for (const target of radar.targets.splice(0)) {
-      this.tell(`targets.radar:${id}-${target.id}`, "navigation.position", null);
-    }
+    this.end(this.targetsOf(id));
+  }
+
+  /**
+   * Those of a radar that the server has on its chart. The delta that ends one can be lost.
+   * @param {string} id
+   */
+  targetsOf(id) {
+    const known = this.app.getPath("targets") ?? {};
+    const shown = Object.keys(known).filter((name) => known[name].navigation?.position?.value);
+    return new Set(shown.filter((name) => name.startsWith(`radar:${id}-`)));
+  }
+
+  /** @param {Set<string>} targets */
+  end(targets) {
+    for (const name of targets) this.tell(`targets.${name}`, "navigation.position", null);
   }
 
   /** End the station's alarms, for it may never do so itself. It sends again those that still stand. */

@@ -19,6 +19,7 @@ SIGNALK_PORT = 4123
 SELF = "vessels.self"
 
 _SITE_S, _REMINDER_S = 1.0, 10.0
+_REPEATS = 30
 _NO_HEADING = "Its video is north-up, and the station has neither a heading nor a fixed site's --position"
 
 
@@ -37,21 +38,26 @@ class Deltas(Output):
         self._shown: dict[int, str] = {}  # The context of each track that the server has.
         self._paths: dict[int, str] = {}  # Of each alarm.
         self._doubts: dict[str, str] = {}  # Why a radar's video is not on the chart, by path.
-        self._endings: list[bytes] = []  # Sent once more, since a lost one would leave its symbol for good.
+        # By context or path, with the repeats that are left. A lost ending would freeze a symbol or an alarm.
+        self._endings: dict[str, tuple[int, bytes]] = {}
         self._site_due = self._reminder_due = station.clock.now
 
     def on_event(self, event: Event) -> None:
-        self._link.write([self._notification(event)])
+        self._link.write([line := self._notification(event)])
+        if event.state is State.CLEARED:
+            self._endings[self._paths.pop(event.id)] = _REPEATS, line
 
     def tick(self) -> None:
         super().tick()
         now = self._station.clock.now
         if now >= self._site_due:
-            self._site_due, endings, self._endings = now + _SITE_S, self._endings, []
-            self._link.write([*endings, *self._site_and_doubts()])
+            self._site_due = now + _SITE_S
+            self._link.write(self._site_and_doubts())
         if now >= self._reminder_due:  # For a server that has been started again, or has missed us.
             self._reminder_due = now + _REMINDER_S
             self._link.write(map(self._notification, self._station.alarms.standing()))
+            self._link.write(line for _, line in self._endings.values())
+            self._endings = {key: (left - 1, line) for key, (left, line) in self._endings.items() if left > 1}
 
     def _encode(self, state: TrackState) -> bytes:
         if not (state.status is Status.CONFIRMED and state.over_ground and is_for_charts(state)):
@@ -59,11 +65,12 @@ class Deltas(Output):
                 self._station.warn(f"Signal K gets no targets: {state.why_relative}.", "signalk")
             if not (context := self._shown.pop(state.number, None)):
                 return b""
-            self._endings.append(delta(context, {"navigation.position": None}))
-            return self._endings[-1]
+            self._endings[context] = _REPEATS, (line := delta(context, {"navigation.position": None}))
+            return line
         radar = self._station.radar_of(state.source)
         name = identifier(radar.key if radar else str(state.source))
         context = self._shown.setdefault(state.number, f"targets.radar:{name}-{state.number}")
+        self._endings.pop(context, None)
         known = state.motion is not Motion.UNKNOWN
         return delta(
             context,
@@ -81,10 +88,10 @@ class Deltas(Output):
     def _notification(self, event: Event) -> bytes:
         path, target = self._place(event)
         path = self._paths.setdefault(event.id, path)  # The target changes when an AIS ship gets a track.
+        self._endings.pop(path, None)
         value = _notice("alarm", event.cause.text, sound=event.state is State.RAISED)
         if event.state is State.CLEARED:
             value = _notice("normal", event.cause.text)
-            del self._paths[event.id]
         return delta(SELF, {path: value | ({"data": {"targetRef": target}} if target else {})})
 
     def _place(self, event: Event) -> tuple[str, str | None]:
