@@ -70,7 +70,7 @@ class Outlook:
         ]
         raise_alarms(afloat, before, replace(station.tracker.limits, zones=zones))
         self.targets = {target.number - FIRST_NUMBER: target for target in targets}
-        self._hold_back_alarms(state)
+        self._hold_back_alarms(state, stood={target.mmsi for target in before.values() if target.alarms})
         self._look_for_echoes(traffic, state, zones)
 
     def annotate(self, states: list[TrackState], listening: bool) -> None:
@@ -99,11 +99,11 @@ class Outlook:
         before = self._station.tracks.get(state.number)
         return state.motion is not Motion.MOVING and before is not None and bool(before.alarms)
 
-    def _hold_back_alarms(self, radar: RadarState) -> None:
+    def _hold_back_alarms(self, radar: RadarState, stood: set[int | None]) -> None:
         """A ship that has only just been heard may be a track that has raised her alarm already."""
         self._dangerous = {mmsi for mmsi, target in self.targets.items() if target.alarms}
         self._surveys = {mmsi: self._surveys.get(mmsi, 0) + 1 for mmsi in self.targets}
-        newcomers = [mmsi for mmsi in self._dangerous if self._surveys[mmsi] <= _MATCHING_TURNS]
+        newcomers = [mmsi for mmsi in self._dangerous - stood if self._surveys[mmsi] <= _MATCHING_TURNS]
         if newcomers and any(track.alarms and track.mmsi is None for track in radar.tracks):
             for mmsi in newcomers:
                 self.targets[mmsi].alarms = ()
