@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import islice
+from itertools import accumulate, groupby, islice
 from operator import attrgetter
 
 import numpy as np
@@ -53,10 +53,10 @@ class Radial:
         self._parts = [video.cells]
 
     @classmethod
-    def of(cls, block: Radials, azimuth: float, cells: Cells) -> "Radial":
+    def of(cls, like: "Radials | Strip", azimuth: float, cells: Cells) -> "Radial":
         radial = cls.__new__(cls)
-        radial.azimuth, radial.cell_fs, radial.bits = azimuth, block.cell_fs, block.bits
-        radial.start, radial.end = block.start_range, block.start_range + len(cells)
+        radial.azimuth, radial.cell_fs, radial.bits = azimuth, like.cell_fs, like.bits
+        radial.start, radial.end = like.start_range, like.start_range + len(cells)
         radial._parts = [cells]
         return radial
 
@@ -80,6 +80,27 @@ class Radial:
         return parts[0] if len(parts) == 1 else np.concatenate(tuple(parts))
 
 
+@dataclass(slots=True, eq=False)
+class Strip:
+    """Neighbouring rows of the picture, with a line of cells for each. It spares an object for every row."""
+
+    first_row: int
+    lines: Cells
+    start_range: int
+    cell_fs: int
+    bits: int
+
+    def radial(self, row: int) -> Radial:
+        return Radial.of(self, row * 360 / ROWS, self.lines[row - self.first_row])
+
+    def part(self, first_row: int, rows: int) -> "Strip":
+        lines = self.lines[first_row - self.first_row :][:rows]
+        return Strip(first_row, lines, self.start_range, self.cell_fs, self.bits)
+
+
+Row = tuple[Radial, ...]
+
+
 @dataclass(frozen=True)
 class Scale:
     """How a picture's columns, its bins, map to range."""
@@ -101,7 +122,7 @@ class Turn:
 
     def __init__(self) -> None:
         self.rotation = Rotation()
-        self.rows: list[deque[Radial]] = [deque(maxlen=_RADIALS_A_ROW) for _ in range(ROWS)]
+        self._rows: list[Row | Strip] = [()] * ROWS
         self.serial = 0  # Counts radials.
         self.changed = [0] * ROWS  # The serial at which each row last changed.
         self.latest: Radial | None = None
@@ -110,6 +131,21 @@ class Turn:
         self.travel = 0.0  # Either way round. A turnabout counts as a whole turn, for it begins a new pass.
         self._turnabouts: deque[float] = deque(maxlen=_SWEEPS_KEPT)  # The travel at each.
         self._reach_fs = [0] * ROWS
+
+    @property
+    def rows(self) -> list[Row]:
+        return [self._row(row) for row in range(ROWS)]
+
+    def since(self, serial: int) -> tuple[list[int], list[int], list[Row | Strip]]:
+        """The rows that have changed from `serial` on: those with video, the empty ones, and the video."""
+        changed = [row for row, at in enumerate(self.changed) if at >= serial]
+        rows, video = [row for row in changed if self._rows[row]], list[Row | Strip]()
+        for (held, _), run in groupby(enumerate(rows), lambda each: (self._rows[each[1]], each[1] - each[0])):
+            (_, first), *others = run
+            video += (
+                [held.part(first, 1 + len(others))] if isinstance(held, Strip) else [held] * (1 + len(others))
+            )
+        return rows, [row for row in changed if not self._rows[row]], video
 
     def add(self, video: Video) -> None:
         """Take the next message, and move the sweep to it."""
@@ -137,9 +173,8 @@ class Turn:
         firsts = _rows_of(azimuths)
         # Most radials lie within one row, and the next follows on in the same row or the one after.
         narrow = _rows_of(azimuths + degrees) <= firsts + 1
-        follows = (
-            (steps >= 0) & (_rows_of(azimuths[:-1] + steps) <= firsts[:-1] + 1) & narrow[:-1] & narrow[1:]
-        )
+        onward = np.diff(firsts)
+        follows = (steps >= 0) & (onward >= 0) & (onward <= 1) & narrow[:-1] & narrow[1:]
         follows[0] = False
         others = np.flatnonzero(~(follows & np.append(follows[1:], False))) + 1
         done = 0
@@ -155,19 +190,23 @@ class Turn:
         self, block: Radials, run: slice, rows: NDArray[np.int64], steps: NDArray[np.float64]
     ) -> None:
         """Radials that share a row are merged now, while they are in the processor's cache."""
-        cells, rows = block.cells[run], rows[run]
+        rows, counts, travels = rows[run], block.counts[run], self.travel + steps.cumsum()
         firsts = np.flatnonzero(np.append(True, rows[1:] != rows[:-1]))
-        travels, counts = self.travel + steps.cumsum(), np.maximum.reduceat(block.counts[run], firsts)
-        merged = np.empty((len(firsts), cells.shape[1]), cells.dtype)
+        lines = _merged(block.cells[run, : counts.max()], firsts.tolist())
+        strip = Strip(int(rows[0]), lines, block.start_range, block.cell_fs, block.bits)
+        counts, passed = np.maximum.reduceat(counts, firsts), travels[firsts].tolist()
         self.serial += len(rows)
-        facts = firsts, np.append(firsts[1:], len(rows)) - 1, rows[firsts], counts, travels[firsts]
-        for line, azimuth, first, last, row, count, self.travel in zip(
-            merged, block.start_az[run][firsts].tolist(), *(each.tolist() for each in facts), strict=True
-        ):
-            np.maximum(cells[first], cells[last], out=line)
-            for between in range(first + 1, last):
-                np.maximum(line, cells[between], out=line)
-            self._visit(row, Radial.of(block, azimuth, line if count == len(line) else line[:count]))
+
+        # The first row's pass may be under way. The others are taken at once if theirs begin here.
+        rest, height = slice(strip.first_row + 1, strip.first_row + len(lines)), len(lines) - 1
+        at_once = counts.min() == lines.shape[1] and passed[0] - max(self._passed[rest], default=0) > 180
+        for number in range(1 if at_once else len(lines)):
+            self.travel, row = passed[number], strip.first_row + number
+            self._visit(row, Radial.of(block, row * 360 / ROWS, lines[number, : counts[number]]))
+        if at_once:
+            self._rows[rest], self._passed[rest] = [strip] * height, passed[1:]
+            self._reach_fs[rest] = [(block.start_range + lines.shape[1]) * block.cell_fs] * height
+            self.changed[rest] = [self.serial] * height
         self.travel, self.latest = float(travels[-1]), None  # The next radial leaves no gap to draw.
 
     def add_late(self, video: Video) -> None:
@@ -185,7 +224,7 @@ class Turn:
         if len(self._turnabouts) == _SWEEPS_KEPT:
             self.serial += 1
             for row, passed in enumerate(self._passed):
-                if passed < self._turnabouts[0] and self.rows[row]:
+                if passed < self._turnabouts[0] and self._rows[row]:
                     self._visit(row, None)
 
     def _advance(self, radial: Radial, step: float, degrees: float) -> None:
@@ -220,13 +259,17 @@ class Turn:
         for row in between:
             self._visit(row % ROWS, radial if bridge else None)
 
+    def _row(self, row: int) -> Row:
+        held = self._rows[row]
+        return (held.radial(row),) if isinstance(held, Strip) else held
+
     def _visit(self, row: int, radial: Radial | None) -> None:
         if self.travel - self._passed[row] > 180:
             self._passed[row] = self.travel
             self._reach_fs[row] = 0
-            self.rows[row].clear()
+            self._rows[row] = ()
         if radial:
-            self.rows[row].append(radial)
+            self._rows[row] = (*self._row(row)[1 - _RADIALS_A_ROW :], radial)
             if (reach_fs := radial.end * radial.cell_fs) > self._reach_fs[row]:
                 self._reach_fs[row] = reach_fs
         self.changed[row] = self.serial
@@ -243,6 +286,16 @@ class Turn:
         return Scale(bin_fs, _divide_up(reach_fs, bin_fs))
 
 
+def _merged(cells: Cells, firsts: list[int]) -> Cells:
+    """The peaks of the lines from each of `firsts` up to the next. `reduceat` is slow along this axis."""
+    merged = np.empty((len(firsts), cells.shape[1]), cells.dtype)
+    for line, first, end in zip(merged, firsts, [*firsts[1:], len(cells)], strict=True):
+        np.maximum(cells[first], cells[end - 1], out=line)
+        for between in range(first + 1, end - 1):
+            np.maximum(line, cells[between], out=line)
+    return merged
+
+
 class Painter:
     """Paints radials into rows of 8-bit levels. A bin takes its strongest cell, so no small echo is lost."""
 
@@ -250,15 +303,21 @@ class Painter:
         # 16- and 32-bit cells hold an ADC's code right-aligned, and only the video tells how wide that is.
         self.wide_bits = 8
 
-    def paint(self, rows: list[Iterable[Radial]], scale: Scale) -> NDArray[np.uint8]:
-        picture = np.zeros((len(rows), scale.bins), np.uint8)
-        wide_bits = self.wide_bits
-        rows = list(map(tuple, rows))
-        repeats = [number for number in range(1, len(rows)) if rows[number] == rows[number - 1]]
+    def paint(self, rows: Sequence[Iterable[Radial] | Strip], scale: Scale) -> NDArray[np.uint8]:
+        """A strip stands for as many rows as it has."""
+        rows = [each if isinstance(each, Strip) else tuple(each) for each in rows]
+        tops = [0, *accumulate(len(each.lines) if isinstance(each, Strip) else 1 for each in rows)]
+        picture, wide_bits = np.zeros((tops[-1], scale.bins), np.uint8), self.wide_bits
         lines: defaultdict[_Shape, dict[int, list[Radial]]] = defaultdict(dict)
-        for number in sorted(set(range(len(rows))).difference(repeats)):
-            for radial in rows[number]:
-                lines[_shape_of(radial)].setdefault(number, []).append(radial)
+        repeats = []
+        for top, each, before in zip(tops, rows, [None, *rows], strict=False):
+            if isinstance(each, Strip):
+                self._paint_strip(picture[top:], each, scale)
+            elif each == before:
+                repeats.append(top)
+            else:
+                for radial in each:
+                    lines[_shape_of(radial)].setdefault(top, []).append(radial)
         for shape, alike in lines.items():
             remaining = iter(alike.items())
             while some := dict(islice(remaining, _PAINTED_TOGETHER)):
@@ -267,29 +326,46 @@ class Painter:
             picture[number] = picture[number - 1]
         return picture if self.wide_bits == wide_bits else self.paint(rows, scale)
 
+    def _paint_strip(self, picture: NDArray[np.uint8], strip: Strip, scale: Scale) -> None:
+        shape = strip.start_range, strip.start_range + strip.lines.shape[1], strip.cell_fs, strip.bits
+        for top in range(0, len(strip.lines), _PAINTED_TOGETHER):
+            lines = strip.lines[top : top + _PAINTED_TOGETHER]
+            padded, inner = _blank(len(lines), shape, scale)
+            inner[:] = lines
+            bins, levels = self._levels(padded, shape, scale)
+            picture[top : top + len(lines), bins] = levels
+
     def _paint_lines(
         self, picture: NDArray[np.uint8], lines: dict[int, list[Radial]], shape: _Shape, scale: Scale
     ) -> None:
         """Binning is the slow part, so the radials of a row are merged first."""
-        start, end, cell_fs, bits = shape
-        before, after = _margins(start, end, cell_fs, scale)
-        count = end - start
-        merged = np.empty((len(lines), before + count + after), f"u{max(1, bits // 8)}")
-        merged[:, :before] = merged[:, before + count :] = 0
-        for line, radials in zip(merged[:, before : before + count], lines.values(), strict=True):
-            line[:] = radials[0].cells()[:count]  # The latest may have grown since.
+        padded, inner = _blank(len(lines), shape, scale)
+        for line, radials in zip(inner, lines.values(), strict=True):
+            line[:] = radials[0].cells()[: len(line)]  # The latest may have grown since.
             for radial in radials[1:]:
-                np.maximum(line, radial.cells()[:count], out=line)
-        first, peaks = _bin(merged, start - before, cell_fs, scale)
+                np.maximum(line, radial.cells()[: len(line)], out=line)
+        bins, levels = self._levels(padded, shape, scale)
+        picture[list(lines), bins] = np.maximum(picture[list(lines), bins], levels)
+
+    def _levels(self, padded: Cells, shape: _Shape, scale: Scale) -> tuple[slice, NDArray[np.uint8]]:
+        """The bins that the lines touch, and their levels there."""
+        start, end, cell_fs, bits = shape
+        first, peaks = _bin(padded, start - _margins(start, end, cell_fs, scale)[0], cell_fs, scale)
+        bins = slice(first, first + peaks.shape[1])
+        if bits <= 8:
+            return bins, peaks.astype(np.uint8, copy=False) * np.uint8(255 // ((1 << bits) - 1))
         if bits > self.wide_bits and peaks.size:
             self.wide_bits = max(self.wide_bits, int(peaks.max()).bit_length())
-        place = list(lines), slice(first, first + peaks.shape[1])
-        picture[place] = np.maximum(picture[place], self._levels(peaks, bits))
+        return bins, (peaks >> (min(bits, self.wide_bits) - 8)).astype(np.uint8)
 
-    def _levels(self, cells: Cells, bits: int) -> NDArray[np.uint8]:
-        if bits > 8:
-            return (cells >> (min(bits, self.wide_bits) - 8)).astype(np.uint8)
-        return cells.astype(np.uint8, copy=False) * np.uint8(255 // ((1 << bits) - 1))
+
+def _blank(height: int, shape: _Shape, scale: Scale) -> tuple[Cells, Cells]:
+    """Lines with empty margins, and the part between those, which is still to be filled."""
+    start, end, cell_fs, bits = shape
+    before, after = _margins(start, end, cell_fs, scale)
+    padded = np.empty((height, before + end - start + after), f"u{max(1, bits // 8)}")
+    padded[:, :before] = padded[:, before + end - start :] = 0
+    return padded, padded[:, before : before + end - start]
 
 
 def _margins(start: int, end: int, cell_fs: int, scale: Scale) -> tuple[int, int]:

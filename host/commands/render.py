@@ -162,7 +162,7 @@ class _Scene:
         ]
         if turn:
             scale = turn.scale(_MAX_BINS)
-            polar, range_m = Painter().paint(list(turn.rows), scale), scale.range_m
+            polar, range_m = Painter().paint(turn.rows, scale), scale.range_m
             if radials := turn.rotation.radials_a_turn:
                 title.append(f"{radials:,} radials a turn")
         else:

@@ -245,12 +245,10 @@ class Monitor:
             whole = known_epoch != epoch or not (serial.isdecimal() and len(serial) < 20)
             # The radial that was latest then may have grown since, so its rows come again.
             since = radar.resumed if whole else int(serial)
-            changed = {row: tuple(turn.rows[row]) for row, at in enumerate(turn.changed) if at >= since}
+            rows, empty, video = turn.since(since)
             cursor = f"{epoch}.{turn.serial}"
 
-        rows = [row for row, radials in changed.items() if radials]
-        empty = [row for row, radials in changed.items() if not radials]
-        levels = radar.painter.paint([changed[row] for row in rows], scale)
+        levels = radar.painter.paint(video, scale)
         return Sweep(
             cursor, whole, latest.azimuth, scale, rows, empty, levels, latest.bits, radar.painter.wide_bits
         )

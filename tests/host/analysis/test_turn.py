@@ -97,6 +97,23 @@ def test_a_bin_holds_the_peak_of_its_cells(cells, start, ratio, bins):
     assert painted.tolist() == [max(by_range[n * ratio :][:ratio], default=0) for n in range(bins)]
 
 
+@pytest.mark.parametrize("bits", [4, 8, 16, 32])
+@pytest.mark.parametrize("step", [13, 32])
+def test_batches_that_are_painted_as_they_come_leave_the_picture_of_single_messages(bits, step):
+    """The antenna crosses north, jumps over most of a turn, and sweeps the same rows again from within."""
+    azimuths = [*range(63_000, 68_000, step), *range(80_000, 129_000, 9000), *range(129_500, 132_000, step)]
+    cells = np.random.default_rng(6).integers(0, 1 << min(bits, 12), (len(azimuths), 11))
+    payloads = [
+        video(line, index=n, az=(az, az + step), bits=bits, start=3)
+        for n, (az, line) in enumerate(zip(azimuths, cells, strict=True))
+    ]
+    singly, together = Screen(payloads), Screen()
+    for start in range(0, len(payloads), 97):
+        together.monitor.feed([datagrams(payloads)[start : start + 97]])
+        together.show([])
+    assert len(singly.lit_rows()) > 100 and np.array_equal(together.levels, singly.levels)
+
+
 def test_an_echo_keeps_its_range_when_the_cell_changes():
     coarse = video([0, 0, 255, 0], az=(0, 32), cell_fs=100_000_000, start=1)
     fine = video([0] * 12 + [255] * 4, index=1, az=(32, 64), cell_fs=25_000_000)
