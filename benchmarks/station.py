@@ -47,8 +47,8 @@ def kills() -> None:
 def encounters() -> None:
     print("\nShip against ship, at two ships to a square kilometre: CPU time for a turn")
     for count in 100, 1000, 10_000:
-        ships, start = traffic(count), time.process_time()
-        found = passings(*ships, 100, 300)
+        (places, velocities), start = traffic(count), time.process_time()
+        found = passings(places, velocities, 100, 300)
         took_ms = (time.process_time() - start) * 1000
         print(f"{count:7,} ships, {len(found.pairs):6,} encounters: {took_ms:.0f} ms")
 

@@ -19,7 +19,7 @@ class Numbering:
 
     def __call__(self, states: list[TrackState]) -> list[TrackState]:
         first = {state.number: state for state in reversed(states)}
-        sent = []
+        sent: list[TrackState] = []
         for state in sorted(states, key=lambda state: urgency(first[state.number])):
             if state.number in self._held:
                 number = self._held.pop(state.number).number

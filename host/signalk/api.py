@@ -130,7 +130,7 @@ class RadarApi:
         """The controls and targets that have changed, whatever the client subscribes to."""
 
         def look(station: Station) -> Json:
-            values = {}
+            values: Json = {}
             for name, radar in documents.radars(station).items():
                 values |= {
                     f"{name}.controls.{key}": each for key, each in self._controls(station, radar).items()

@@ -40,7 +40,8 @@ def outlook_of(station: Station, radar: WatchedRadar) -> Outlook:
     state, own_ship = tracker.state_of(radar.identity), station.parts.find(OwnShip)
     said = bearings_in(radar.summary or "")
     reference = tracker.bearings if said is Bearings.UNKNOWN else said
-    heading = state.heading if state and state.heading is not None else own_ship and own_ship.heading
+    heard = own_ship.heading if own_ship else None
+    heading = state.heading if state and state.heading is not None else heard
 
     # A made-up heading must never reach a ship. A device that says what its bearings are has a gyro.
     declared = tracker.position or (said is Bearings.UNKNOWN and reference is Bearings.TRUE)

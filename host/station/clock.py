@@ -30,6 +30,7 @@ class Clock:
 
     def advance(self, datagram: Datagram, time_of_day: float | None = None) -> None:
         """Something has come. A file without times of arrival has only the radars' own."""
+        seconds: float | None
         if datagram.time_ns is not None:
             seconds = datagram.time_ns / 1e9
             self.utc = seconds if _EARLIEST_S <= seconds < 2**33 else None

@@ -20,6 +20,7 @@ from literadar.host.messages import (
     Plot,
     Radials,
     Summary,
+    Target,
     Track,
     Video,
     seconds_between,
@@ -168,7 +169,7 @@ class Station:
 
     # For its parts.
 
-    def track(self, radar: WatchedRadar, messages: Iterable[Plot | Track | Crossing | Summary]) -> None:
+    def track(self, radar: WatchedRadar, messages: Iterable[Target | Summary]) -> None:
         """Hand the tracker a radar's own messages, or what has been found in its video."""
         for message in messages:
             if not isinstance(message, Summary):

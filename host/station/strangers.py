@@ -36,8 +36,8 @@ class Strangers(Part):
             return f"it has only {found}, which is too little of a turn to find ships in"
         if counts["video"]:
             return f"no CAT 048 plot was found, only {found}; use --detect video, or a LiteRadar's `plots on`"
-        if not (found or unread):
-            found = counts["datagrams"] and f"{count(counts['datagrams'], 'datagram')} without them"
+        if counts["datagrams"] and not (found or unread):
+            found = f"{count(counts['datagrams'], 'datagram')} without them"
         return "; ".join(
             filter(None, ["no plot and no video was found", found and f"it has {found}", unread])
         )
