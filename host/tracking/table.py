@@ -72,7 +72,7 @@ class Table:
         )
 
     def step(self, plots: Rows, until: float, period_s: float) -> tuple[Rows, Rows]:
-        """Settle what the beam passed up to `until`, which may be half a turn after the last.
+        """Settle what the beam passed up to `until`, which must be less than a turn after the last.
 
         Later plots only compete, so that a ship near the edge fares as any other. Returns the tracks that
         have news, and the plots that are still open.
