@@ -108,6 +108,7 @@ MOVED = {
     "sim.ethernet": "sim.world.ethernet",
     "sim.flash": "sim.world.flash",
     "sim.harbour": "sim.world.harbour",
+    "sim.launcher.tracks": "compat.demo",
     "sim.progress": "sim.launcher.progress",
     "sim.run": "sim.launcher.run",
     "sim.scenes": "sim.world.scenes sim.launcher.playback",

@@ -54,8 +54,8 @@ def demo(
 ) -> None:
     """Run the simulated SoC for one turn of a harbour scene, and draw the CAT 240 that it sends.
 
-    With --tracks the ships are under way, in a time-lapse. The gateware finds their plots, and the picture
-    has their tracks.
+    With --tracks the ships are under way, in a time-lapse. They are found in the video, with no chart and
+    no threshold, and the picture has their tracks.
 
     \b
     Examples:
@@ -74,18 +74,17 @@ def demo(
         raise click.UsageError("--panel needs --view")
     if not (turns or view):
         turns = tracks.TURNS if with_tracks else 1
-    needed, land, ais = tracks.SETTINGS * with_tracks, None, None
+    needed, ais = tracks.SETTINGS * with_tracks, None
     if with_tracks and scene == "harbour":
         if turns and turns > CLEAR_TURNS:
             raise click.UsageError(f"the harbour's ships have room for {CLEAR_TURNS} turns, not {turns}")
         output_dir.mkdir(parents=True, exist_ok=True)
-        needed, land = needed + tracks.HARBOUR_SETTINGS, output_dir / "land.geojson"
-        passage = tracks.charted_passage(turns or CLEAR_TURNS, land)
+        passage = tracks.charted_passage(turns or CLEAR_TURNS, output_dir / "land.geojson")
         played = Scene(passage.video, CELL_M, TURN_S)
         ais = broadcasts(passage.voyages, tracks.POSITION, len(passage.video) * TURN_S)
     else:
         played = read_scene(scene, turns)
-    tracking = tracks.tracking(land) if with_tracks else None
+    tracking = tracks.tracking() if with_tracks else None
 
     with Simulation(build(Variant(), say)) as simulation:
         run = Run(simulation, show_console=False)

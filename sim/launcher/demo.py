@@ -13,7 +13,7 @@ from literadar.sim.errors import SimulationError
 from literadar.sim.launcher.lapse import turn_ns
 from literadar.sim.launcher.run import Run
 from literadar.sim.launcher.terminal import Terminal, pseudo_terminal
-from literadar.sim.launcher.tracks import last_tracks
+from literadar.sim.launcher.tracks import findings
 from literadar.sim.world.signals import Signals
 
 
@@ -39,11 +39,12 @@ def draw_turn(
     folder.mkdir(parents=True, exist_ok=True)
     with capture.open("wb") as file:
         run.play(signals, Terminal(None, run.print_console), [file], microseconds)
-    tracks = last_tracks(capture, tracking) if tracking else []
+    found = findings(capture, tracking) if tracking else None
+    tracks, plots = (found.tracks(), found.plots()) if found else ([], [])
     if tracking:
         print(HEADER, *map(as_row, tracks), sep="\n", flush=True)
     notes = [count(len(tracks), "track")] * bool(tracking) + [run.lapse.title] if run.lapse else []
-    render_capture(capture, picture, tracks=tracks, notes=notes)
+    render_capture(capture, picture, tracks=tracks, plots=plots, notes=notes)
     say(f"Wrote {capture} and {picture}")
 
 

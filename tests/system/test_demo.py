@@ -4,10 +4,12 @@ import re
 import subprocess
 
 import numpy as np
+import pyais
 import pynmea2
 from PIL import Image
 
-from literadar.sim.launcher.tracks import CELLS, ROWS, TURNS
+from literadar.host.recording import datagrams
+from literadar.sim.launcher.tracks import CELLS, POSITION, ROWS, TURNS
 from literadar.sim.world.harbour import CELL_M, TURN_S, harbour_under_way
 from tests.host.running import LITERADAR, run
 from tests.system.launch import read_capture
@@ -27,17 +29,21 @@ def test_every_ship_has_its_true_course_and_speed_in_ttm_and_in_the_picture(tmp_
     assert re.search(r"Time-lapse of 1\d\d to 1: .* 2.5 s", done.stderr)
     assert re.search(r"24.0 rpm(?s:.*)Healthy", run("check", tmp_path / "capture.pcap").stdout)
 
-    flags = ["--zones", tmp_path / "land.geojson", "--bearings", "true", "--ttm", "-"]
-    lines = run("track", tmp_path / "capture.pcap", *flags).stdout.split()
+    flags = ["--detect", "video", "--bearings", "true", "--position", "{},{}".format(*POSITION), "--ttm", "-"]
+    lines = run("track", tmp_path / "capture.pcap", *flags).stdout.splitlines()
     targets = {ttm.target_number: ttm for line in lines if (ttm := pynmea2.parse(line, True)).status == "T"}
-    assert len(targets) == len(passage.voyages) == done.stdout.count("confirmed")
+    assert sum(float(ttm.speed or 0) > 0 for ttm in targets.values()) == len(passage.voyages)
+    assert len(targets) == done.stdout.count("confirmed") < 3 * len(passage.voyages)  # With the buoys.
+    heard = [each for each in datagrams(tmp_path / "capture.pcap", nmea=True) if each.nmea]
+    assert len({pyais.decode(*each.payload.split()).mmsi for each in heard}) == len(passage.voyages) - 1
     places = {n: place(float(ttm.distance) * 1852, float(ttm.bearing)) for n, ttm in targets.items()}
     with Image.open(tmp_path / "ppi.png") as picture:
         white = np.asarray(picture).min(axis=2) > 170
 
     for voyage in passage.voyages:
         seen_s = voyage.seen_s(TURNS - 1)
-        truth = place(*voyage.at(seen_s))
+        # A row's video is sent as lasting until the next row.
+        truth = place(*voyage.at(seen_s)) * place(1, 180 / ROWS)
         number = min(places, key=lambda n: abs(places[n] - truth))
         ttm = targets[number]
         assert abs(places[number] - truth) < 15 and (ttm.brg_ref, ttm.cog_unit) == ("T", "T")
