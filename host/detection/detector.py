@@ -7,7 +7,7 @@ sweep ─► clutter, relief ─► echoes ─► sorting ─► rivals, lobes �
 import cmath
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -257,11 +257,11 @@ class Detector:
 
         time = float(rows.time[first])
 
-        def near_ships(cells: Indices) -> Mask:
+        def shares(cells: Indices, doubtful: Mask) -> Iterator[Indices]:
             places, _ = self._places(rows, lit.row[cells], lit.column[cells])
-            return self._ships.near(places, time, fringe=lit.land[cells])
+            return self._ships.shares(places, time, doubtful)
 
-        echoes, free, echo, vast = sort(lit, rows, step, scale, self._largest, near_ships)
+        echoes, free, echo, vast = sort(lit, rows, step, scale, self._largest, shares)
         due = (echoes.row >= first - 0.5) & (echoes.row < last - 0.5)
         tracked, proven = self._ships.claim(echoes, due & free, time, scale.column_m)
 

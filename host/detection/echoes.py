@@ -19,7 +19,7 @@ Places = NDArray[np.complex64]  # Metres north, plus i times metres east.
 LONGEST_SHIP_M = 450.0
 
 _JOIN_M = 8.0  # Parts of an echo that are no further apart in range are one.
-_LOBES = 2.5  # Beams, beyond which an echo's width may be side lobes.
+_LOBES = 1.5  # Beams, beyond which an echo's width may be side lobes.
 _LOBED = 1.5
 _CORES = 0.5, 0.65, 0.8  # Of its heaviest row, that those of the ship weigh. The first that fits is taken.
 
@@ -124,8 +124,10 @@ def label(row: Indices, column: Indices, broken: Mask, scale: Scale) -> Indices:
     return np.repeat(echo, np.diff(firsts, append=len(place)))
 
 
-def measure(lit: Lit, echo: Indices, rows: Rows, step: float, scale: Scale, largest: Size) -> Echoes:
-    """`echo` is what `label` gave."""
+def measure(
+    lit: Lit, echo: Indices, rows: Rows, step: float, scale: Scale, largest: Size
+) -> tuple[Echoes, Mask]:
+    """`echo` is what `label` gave. It also says which cells are the ships' own, and no lobe's or wake's."""
     count = int(echo.max(initial=-1)) + 1
     bearing = rows.bearing[0] + np.cumsum(turned(np.diff(rows.bearing, prepend=rows.bearing[0])))[lit.row]
     ranges_m, weight = scale.ranges_m(lit.column), lit.excess.astype(float)
@@ -150,7 +152,7 @@ def measure(lit: Lit, echo: Indices, rows: Rows, step: float, scale: Scale, larg
 
     row, range_m = mean(lit.row), mean(ranges_m)
     nearest = rows[np.rint(row).astype(np.intp)]
-    return Echoes(
+    echoes = Echoes(
         row=row,
         range_m=range_m,
         bearing=mean(bearing) % 360,
@@ -164,6 +166,7 @@ def measure(lit: Lit, echo: Indices, rows: Rows, step: float, scale: Scale, larg
         mass=total,
         persistence=mean(lit.persistence),
     )
+    return echoes, core
 
 
 def _extent(echo: NDArray[np.intp], values: Floats, count: int) -> Floats:

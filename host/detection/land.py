@@ -124,7 +124,7 @@ class _Chart:
         )
 
     def survey(self, middle: complex, largest: Size) -> None:
-        """Land is what is fixed, and either larger than a ship or in a crowd."""
+        """Land is what is fixed, and larger than a ship, or close to such an echo, or in a crowd."""
         fixed = (self.share >= FIXED) & (self.turns > 1)
         north, east = np.nonzero(fixed)
         if not len(north):
@@ -132,20 +132,21 @@ class _Chart:
             return
         groups, count = ndimage.label(grown(fixed, _LINK))
         group = groups[north, east] - 1
-        pieces = ndimage.label(fixed)[0][north, east]
-        crowd = np.bincount(group[np.unique(pieces, return_index=True)[1]], minlength=count)
+        piece = ndimage.label(fixed, np.ones((3, 3)))[0][north, east] - 1
+        group_of = group[np.unique(piece, return_index=True)[1]]
         places = (north + 1j * east + (self.corner + 0.5 + 0.5j)) * self.pixel_m - middle
-        area = np.bincount(group)
+        area = np.bincount(piece)
 
         def mean(values: Floats) -> Floats:
-            return np.bincount(group, values) / area
+            return np.bincount(piece, values) / area
 
         centre = mean(places.real) + 1j * mean(places.imag)
-        offsets = (places - centre[group]) * np.exp(-1j * np.angle(centre))[group]
+        offsets = (places - centre[piece]) * np.exp(-1j * np.angle(centre))[piece]
         length_m, across_m = (
             np.sqrt(12 * mean(axis**2)) - self.pixel_m for axis in (offsets.real, offsets.imag)
         )
-        is_land = (crowd >= _CROWD) | ~largest.holds(np.abs(centre), length_m, across_m)
+        large = ~largest.holds(np.abs(centre), length_m, across_m)
+        is_land = np.bincount(group_of, np.where(large, _CROWD, 1), count) >= _CROWD
         self.land[:] = False
         self.land[north, east] = is_land[group]
         # The trail of a ship that is leaving is as faint as land that comes and goes, but younger.

@@ -2,12 +2,13 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from literadar.host.detection.echoes import LONGEST_SHIP_M, Echoes, Mask, Places
+from literadar.host.detection.echoes import LONGEST_SHIP_M, Echoes, Indices, Mask, Places
 from literadar.host.detection.frame import Anchor, Frame
 from literadar.host.messages import DAY_S, seconds_between
 from literadar.host.tracking.geodesy import KNOT
@@ -109,16 +110,20 @@ class Ships:
                 covered |= along & (np.abs(offset.imag) < ship.across_m / 2 + 2 * _LEAST_WAY_M)
         return covered
 
-    def near(self, places: Places, time: float, fringe: Mask) -> Mask:
-        """Which places may be part of a proven ship. Only a seasoned one is followed into the `fringe`."""
-        near = np.zeros(len(places), bool)
-        if len(places):
-            middle = complex(places[len(places) // 2])
-            reach_m = np.abs(places - np.complex64(middle)).max() + 2 * LONGEST_SHIP_M
-            for ship in *self._tracked.values(), *self._acquired:
-                if ship.proven and abs(ship.place - middle) < reach_m:
-                    near |= ship.covers(places, time) & (ship.seasoned | ~fringe)
-        return near
+    def shares(self, places: Places, time: float, doubtful: Mask) -> Iterator[Indices]:
+        """For each proven ship, the places that may be hers. Only a seasoned one gets `doubtful` ones."""
+        if not len(places):
+            return
+        middle, left = complex(places[len(places) // 2]), np.ones(len(places), bool)
+        reach_m = np.abs(places - np.complex64(middle)).max() + 2 * LONGEST_SHIP_M
+        ships = [*self._tracked.values(), *self._acquired]
+        # A track on a ship's side lobes must not take her own cells from her.
+        for ship in sorted(ships, key=lambda ship: (ship.seasoned, ship.size_m), reverse=True):
+            if ship.proven and abs(ship.place - middle) < reach_m:
+                (hers,) = np.nonzero(left & ship.covers(places, time) & (ship.seasoned | ~doubtful))
+                if len(hers):
+                    left[hers] = False
+                    yield hers
 
     def claim(self, echoes: Echoes, clear: Mask, time: float, column_m: float) -> Claims:
         """`clear` says which echoes are whole, clear of the land, and not yet counted in this turn."""

@@ -1,6 +1,6 @@
 """Which lit cells may be ships."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +21,22 @@ class Sorted(NamedTuple):
 
 
 def sort(
-    lit: Lit, rows: Rows, step: float, scale: Scale, largest: Size, near_ships: Callable[[Indices], Mask]
+    lit: Lit,
+    rows: Rows,
+    step: float,
+    scale: Scale,
+    largest: Size,
+    shares: Callable[[Indices, Mask], Iterable[Indices]],
 ) -> Sorted:
-    """`near_ships` says which of some cells may be part of a ship that is known."""
+    """`shares` deals some cells out to the ships that are known, as `Ships.shares` does."""
     echo, found, free = np.full(len(lit), -1), [], []
+    core = np.zeros(len(lit), bool)
 
     def labelled(cells: Indices) -> Indices:
         return label(lit.row[cells], lit.column[cells], rows.broken, scale)
 
     def add(cells: Indices, labels: Indices, begins: bool, least_width: float = 0) -> None:
-        echoes = measure(lit[cells], labels, rows, step, scale, largest)
+        echoes, core[cells] = measure(lit[cells], labels, rows, step, scale, largest)
         kept = largest.holds(echoes.range_m, echoes.length_m, echoes.across_m) & (echoes.width > least_width)
         if begins:  # An echo's middle is not known if the video ends in it.
             kept &= ~echoes.cut & (echoes.range_m > _PULSE * scale.column_m)
@@ -46,11 +52,11 @@ def sort(
     cells = np.flatnonzero(afloat[whole])
     add(cells, (np.cumsum(afloat) - 1)[whole[cells]], begins=True)
 
-    # A ship that touches the land is what is left of their echo without it.
+    # A ship that touches the land, or another ship, is what is left of their echo without that.
     peaks = np.flatnonzero((echo < 0) & lit.peak)
-    rest = np.flatnonzero((echo < 0) & ~lit.peak & ~(lit.land & (lit.persistence >= FIXED)))
-    if len(rest := rest[near_ships(rest)]):
-        add(rest, labelled(rest), begins=False)
+    rest = np.flatnonzero(((echo < 0) | ~core) & ~lit.peak & ~(lit.land & (lit.persistence >= FIXED)))
+    for hers in shares(rest, lit.land[rest] | (echo[rest] >= 0)):
+        add(rest[hers], labelled(rest[hers]), begins=False)
     if len(peaks):
         add(peaks, labelled(peaks), begins=True, least_width=largest.beam / 2)
         found[-1].persistence *= 0  # It is the squall's.
