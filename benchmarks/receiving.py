@@ -22,7 +22,8 @@ from literadar.host.messages import Damage
 from literadar.host.recording import batches
 from tests.host.running import LITERADAR, SERVE, address_of, status_when
 
-SECONDS = 4
+SECONDS = 5
+SETTLING_S = 1  # Of those. The CPU time is taken after them, for memory is dear when it is first used.
 PAIRS = 5
 BUFFERS = {"64 MiB": 64 << 20, "stock": 212_992}  # Linux's long-standing `rmem_max`.
 
@@ -72,6 +73,7 @@ def pairs(folder: Path) -> None:
         ratios = [ours.load / theirs.load for theirs, ours in runs]
         _row("A bare loop over `recv`", name, plain := [_idle(buffer, _PLAIN) for _ in range(2)])
         times = statistics.median(each.load for each in view) / statistics.median(each.load for each in plain)
+        print("The pairs' ratios:", ", ".join(f"{each:.2f}" for each in ratios))
         print(
             f"`view` takes {statistics.median(ratios):.2f} times the idle CPU, {times:.2f} times the loop's"
         )
@@ -109,7 +111,7 @@ def _row(title: str, buffer: str, trials: Sequence[Trial], seconds: float = SECO
     mbps, load = min(each.mbps for each in trials), statistics.median(each.load for each in trials)
     frames = statistics.median(each.frames for each in trials) / seconds
     lost = ", ".join(f"{100 * each.lost / each.sent:.2g}" for each in trials)
-    print(f"| {title} | {buffer} | {mbps:.0f} | {100 * load:.0f} % | {frames:.0f} | {lost} |", flush=True)
+    print(f"| {title} | {buffer} | {mbps:.0f} | {100 * load:.1f} % | {frames:.0f} | {lost} |", flush=True)
 
 
 @contextlib.contextmanager
@@ -137,8 +139,7 @@ def _family(pid: int) -> list[int]:
 
 
 def _cpu_seconds(pid: int) -> float:
-    stats = [Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split() for each in _family(pid)]
-    return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")
+    return sum(time.clock_gettime(~each << 3 | 2) for each in _family(pid))  # As `clock_getcpuclockid`.
 
 
 def _send(port: int, pid: int, load: Load, seconds: float) -> Trial:
@@ -147,14 +148,16 @@ def _send(port: int, pid: int, load: Load, seconds: float) -> Trial:
         sender.connect(("127.0.0.1", port))
         # A board costs this host nothing, so the kernel is left to cut each radial into its datagrams.
         sender.setsockopt(socket.IPPROTO_UDP, _UDP_SEGMENT, len(next(radials)[0]))
-        start, cpu_s = time.monotonic(), _cpu_seconds(pid)
+        start, cpu_s = time.monotonic(), 0.0
         for number, radial in zip(range(round(seconds / load.radial_s)), radials, strict=False):
             if (wait_s := start + number * load.radial_s - time.monotonic()) > 0:
                 time.sleep(wait_s)
+            if number == round(SETTLING_S / load.radial_s):
+                cpu_s = _cpu_seconds(pid)
             sender.sendmsg(radial)
             sent += len(radial)
     took_s = time.monotonic() - start
-    return Trial(load.mbps * seconds / took_s, sent, (_cpu_seconds(pid) - cpu_s) / seconds)
+    return Trial(load.mbps * seconds / took_s, sent, (_cpu_seconds(pid) - cpu_s) / (seconds - SETTLING_S))
 
 
 def _offer(port: int, pid: int, load: Load = FULL, seconds: float = SECONDS) -> Trial:
