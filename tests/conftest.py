@@ -1,5 +1,6 @@
 """`--quick`, and the mark `namespace`: such a test runs as root in a network namespace of its own."""
 
+import compileall
 import gc
 import os
 import subprocess
@@ -34,8 +35,11 @@ def pytest_collection_modifyitems(config, items):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "namespace: run in a network namespace of its own")
-    config.addinivalue_line("markers", "simulator: among the host's tests, one that needs the simulator")
+    config.addinivalue_line("markers", "simulator: a host's or firmware's test that needs a simulator")
     gc.set_threshold(100_000)  # Migen makes many objects, and frees few.
+    if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
+        # Or each command that a test starts would compile the host tools anew.
+        compileall.compile_dir(config.rootpath / "host", quiet=2)
 
 
 @pytest.hookimpl(tryfirst=True)

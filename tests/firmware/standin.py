@@ -14,7 +14,6 @@ import logging
 import os
 import select
 import subprocess
-import tempfile
 import threading
 import tty
 from dataclasses import replace
@@ -22,19 +21,19 @@ from fractions import Fraction
 from pathlib import Path
 
 from literadar.cores.config import STAGES
-from literadar.firmware.build import SOURCES, WARNINGS, describe, write_sources
+from literadar.firmware.build import describe, write_sources
 from literadar.firmware.defaults import check_defaults
 from literadar.sim.model.build import Variant
 from literadar.sim.model.chip import SimSoC
 from literadar.sim.world.console import PROMPT, find_reply
 from literadar.sim.world.flash import ERASE_NS, Flash, FlashChip
+from tests.firmware.compiled import compiled
 
 CLOCK_HZ = 75_000_000
 BARE_IP = "192.168.1.77"
 
 _SLICE_S = 100e-6
 _PATIENCE_S = 40
-SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 @functools.cache
@@ -65,19 +64,9 @@ def hardware(build="full"):
 
 
 @functools.cache
-def _workshop():
-    return tempfile.TemporaryDirectory(prefix="literadar-firmware-")
-
-
-@functools.cache
 def _program(build):
-    directory = Path(_workshop().name, build)
-    sources = [*write_sources(hardware(build), directory), Path(__file__).with_name("board.c")]
-    includes = [f"-I{directory}", f"-I{SOURCES}"]
-    subprocess.run(
-        ["cc", *WARNINGS, *SANITIZERS, "-g", *includes, *sources, "-o", directory / "board"], check=True
-    )
-    return directory / "board"
+    board = Path(__file__).with_name("board.c")
+    return compiled(build, lambda folder: [*write_sources(hardware(build), folder), board])
 
 
 class Board:

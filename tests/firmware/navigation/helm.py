@@ -2,28 +2,27 @@
 
 import functools
 import subprocess
-import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 
 from literadar.cores.navigation.heading import STEPS_A_SECOND
-from literadar.firmware.build import SOURCES, WARNINGS
+from literadar.firmware.build import SOURCES
 from literadar.firmware.header import generate
-from tests.firmware.standin import CLOCK_HZ, SANITIZERS, hardware
+from tests.firmware.compiled import compiled
+from tests.firmware.standin import CLOCK_HZ, hardware
 
 _FIRMWARE = [SOURCES / f"{name}.c" for name in ("navigation/gyro", "navigation/source", "support/arithmetic")]
 
 
 @functools.cache
-def _workshop():
-    workshop = tempfile.TemporaryDirectory(prefix="literadar-helm-")
-    Path(workshop.name, "generated.h").write_text(generate(hardware()))
-    sources = [Path(__file__).with_name("helm.c"), *_FIRMWARE]
-    command = ["cc", *WARNINGS, *SANITIZERS, "-I.", f"-I{SOURCES}", *sources, "-o", "helm"]
-    subprocess.run(command, cwd=workshop.name, check=True)
-    return workshop
+def _program():
+    def write_sources(folder):
+        (folder / "generated.h").write_text(generate(hardware()))
+        return [Path(__file__).with_name("helm.c"), *_FIRMWARE]
+
+    return compiled("helm", write_sources)
 
 
 def steer(voyages, seconds):
@@ -38,7 +37,7 @@ def steer(voyages, seconds):
         cycles, angles = np.int64(times * CLOCK_HZ), np.int64(headings.round(1) / 360 * 2**32) % 2**32
         lines += [*map("{} {}".format, cycles.tolist(), angles.tolist()), f"{seconds * CLOCK_HZ} -1"]
     told = subprocess.check_output(
-        [Path(_workshop().name, "helm")],
+        [_program()],
         input="\n".join(lines),
         text=True,
         env={"ASAN_OPTIONS": "detect_leaks=0"},

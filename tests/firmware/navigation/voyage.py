@@ -29,6 +29,7 @@ from literadar.firmware.build import SOURCES, WARNINGS
 from literadar.firmware.header import Hardware, generate
 from literadar.soc.navigation import Navigation
 from literadar.soc.settings import SETTINGS
+from tests.firmware.compiled import SANITIZERS
 from tests.nmea_table import checked
 
 HERE = Path(__file__).parent
@@ -38,7 +39,6 @@ DAY = 86400
 UNSTABILISED, NORTH, BOW = range(3)
 VERDICTS = ("good", "other", "void", "bad")
 
-_SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 _VERILATOR_FLAGS = ["--cc", "-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style", "--no-timing", "--Mdir", "."]
 _OBJECTS = ["cores.o", "Vtop__ALL.a", "verilated.o", "verilated_threads.o"]
 _HELPERS = "drivers/clock settings/position support/arithmetic support/scan support/text"
@@ -113,7 +113,7 @@ def program(clk_freq):
             _run(folder, "make", "-f", "Vtop.mk", "OPT_FAST=-O2", "OPT_GLOBAL=-O1", *_OBJECTS)
         (folder / "generated.h").write_text(generate(hardware))
         inputs = [HERE / "voyage.c", *firmware, *_OBJECTS, "-lstdc++", "-lm"]
-        _run(folder, "cc", *WARNINGS, *_SANITIZERS, "-O1", "-I.", f"-I{SOURCES}", *inputs, "-o", "linked")
+        _run(folder, "cc", *WARNINGS, *SANITIZERS, "-O1", "-I.", f"-I{SOURCES}", *inputs, "-o", "linked")
         return (folder / "linked").replace(folder / "voyage")
 
 
