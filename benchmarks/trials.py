@@ -83,7 +83,7 @@ class Trial:
 
 
 class Boats(NamedTuple):
-    count: int
+    number: int
     knots: tuple[float, float]
     length_m: float
     beam: float
@@ -168,7 +168,7 @@ def score(trial: Trial, states: Iterable[TrackState]) -> Score:
             lives[state.number].append(
                 (near.any(), troubles, trial.fixed is None or trial.at(trial.fixed, place))
             )
-    shares = np.array([np.mean(life, 0) for life in lives.values()]).reshape(-1, 3)
+    shares = np.array([np.array(life).mean(0) for life in lives.values()]).reshape(-1, 3)
     on_fixed = shares[(shares[:, 0] < 0.5) & (shares[:, 1] > 0), 2] >= 0.5
     return Score(float(held[counts].mean()), int(on_fixed.sum()), int((~on_fixed).sum()))
 
@@ -196,7 +196,7 @@ def _paint(
 ) -> None:
     turns, rows, cells = trial.video.shape
     sweep = trial.video.reshape(-1, cells)
-    for _ in range(boats.count):
+    for _ in range(boats.number):
         trial.ships.append(voyage := _clear_run(trial, boats, water, random))
         for time, place in zip(voyage.time, voyage.place, strict=True):
             if random.random() >= boats.missing:

@@ -145,7 +145,7 @@ def measure(
         if np.ptp(metres[area > 0]) + scale.column_m > largest.length_m:
             area *= _thickest(lit.column[cells], area, 3, largest.length_m / scale.column_m)
         weight[cells] *= area > 0
-    core, total = weight > 0, np.bincount(echo, weight)
+    core, total = weight > 0, np.bincount(echo, weight).astype(float)
 
     def mean(values: NDArray) -> Floats:
         return np.bincount(echo, weight * values) / total

@@ -107,7 +107,7 @@ class _Chart:
         sure = (share > _SURE) & (turns >= LEARNING_TURNS)
         turns += turns < memory
         rate = np.maximum(np.reciprocal(turns, dtype=np.float32), (seen == _VAST) * np.float32(_VAST_RATE))
-        strange = np.count_nonzero(lit & (share < _FRINGE))
+        strange = int((lit & (share < _FRINGE)).sum())
         share += rate * (lit - share)
         dark = (np.minimum(self.dark.take(pixels), 254) + 1) * ~lit
         # A shower has passed, or a ship has left. What was seldom lit must be missed for longer.
@@ -117,8 +117,8 @@ class _Chart:
         for layer, values in (self.share, share), (self.turns, turns), (self.age, age), (self.dark, dark):
             layer.reshape(-1)[pixels] = values
         return _Lesson(
-            sure=np.count_nonzero(sure),
-            missing=np.count_nonzero(sure & ~lit),
+            sure=int(sure.sum()),
+            missing=int((sure & ~lit).sum()),
             strange=strange,
             young=np.count_nonzero(turns < LEARNING_TURNS) / max(len(turns), 1),
         )

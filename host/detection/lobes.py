@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from literadar.host.detection.echoes import Echoes
-from literadar.host.tracking.geodesy import Floats
 
 _LIGHTER = 0.4  # Of the ship's echo, that one through a side lobe weighs at most.
 _GIANTS = 4  # The heaviest echoes of a lap, which may have rings.
@@ -25,10 +24,8 @@ class Lobes:
         """Which of these echoes, that no track claims, are part of a ring."""
         self._lap.append(echoes)
         near, far, mass, _ = self._rings.T[..., None]
-        return ((echoes.range_m > near) & (echoes.range_m < far) & (echoes.mass < mass)).any(0) & ~tracked
-
-    def ringed(self, range_m: Floats) -> NDArray[np.bool_]:
-        return ((range_m[..., None] > self._rings[:, 0]) & (range_m[..., None] < self._rings[:, 1])).any(-1)
+        ringed = (echoes.range_m > near) & (echoes.range_m < far) & (echoes.mass < mass)
+        return np.logical_and(ringed.any(0), ~tracked)
 
     def end_lap(self) -> None:
         lap, self._lap = self._lap, []

@@ -29,8 +29,9 @@ def sort(
     shares: Callable[[Indices, Mask], Iterable[Indices]],
 ) -> Sorted:
     """`shares` deals some cells out to the ships that are known, as `Ships.shares` does."""
-    echo, found, free = np.full(len(lit), -1), [], []
-    core = np.zeros(len(lit), bool)
+    echo, core = np.full(len(lit), -1), np.zeros(len(lit), bool)
+    found: list[Echoes] = []
+    free: list[Mask] = []
 
     def labelled(cells: Indices) -> Indices:
         return label(lit.row[cells], lit.column[cells], rows.broken, scale)

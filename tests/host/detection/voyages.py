@@ -41,7 +41,7 @@ def berth(stay_s, **changes):
     return World(**dict(ships=[Ship(way, 80, 40, lying=90)], inland=quay, cells=128) | changes)
 
 
-RECEIVERS = {
+RECEIVERS: dict[str, dict] = {
     "logarithmic": {},
     "linear, with land that fades": dict(linear=True, land_fades=True, land_db=25),
     "4 bits": dict(bits=4),
