@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks import trials
 from benchmarks.parts import chosen_parts
 from literadar.host.ais.fleet import MAX_SHIPS
-from literadar.host.messages import Datagram
+from literadar.host.messages import Datagram, Message, Radials
 from literadar.host.station.ships import Ships
 from literadar.host.tracking import TrackState
 from literadar.host.tracking.geodesy import KNOT
@@ -41,6 +41,10 @@ def _reports(rows: np.ndarray) -> Iterator[Datagram]:
         )
         if seconds >= 0:
             yield arriving(seconds, f"{line}\r\n".encode())
+
+
+def _arrival_ns(item: Datagram | Message | Radials) -> int:
+    return (item if isinstance(item, Datagram) else item.datagram).time_ns or 0
 
 
 def _tally(trial: trials.Trial, mmsis: list[int], states: list[TrackState], turned: float) -> Counter[str]:
@@ -74,9 +78,7 @@ def solent() -> None:
         log = Log(trial.cpa_m)
         ships = Ships(log.station)
         log.station.parts.add("the AIS reader", lambda ships=ships: ships)
-        log.watch(
-            heapq.merge(trial.stream(), reports, key=lambda each: getattr(each, "datagram", each).time_ns)
-        )
+        log.watch(heapq.merge(trial.stream(), reports, key=_arrival_ns))
         log.station.finish()
         tally = _tally(trial, mmsis, log.states, turned)
         found = ships.outlooks[log.radar].alignment.aligner.found
