@@ -97,6 +97,30 @@ def test_libasterix_reads_cat_062():
     assert flags == (0, 1, 1, 1)
 
 
+def test_libasterix_reads_the_marks_and_the_name():
+    marked = replace(STATE, simulated=True, name="Zoë 7")
+    first, later = (
+        by_libasterix(Cat_062_1_19, cat062(marked, first=True)),
+        by_libasterix(Cat_062_1_19, cat062(marked)),
+    )
+    assert (first("080", "TSB"), later("080", "TSB"), later("080", "SIM")) == (1, 0, 1)
+    assert [later("245", "CHR") >> shift & 63 for shift in range(42, -1, -6)] == [
+        26,
+        15,
+        5,
+        32,
+        55,
+        32,
+        32,
+        32,
+    ]
+    assert by_libasterix(Cat_048_1_31, cat048(marked))("020", "SIM") == 1
+
+
+def test_cat_048_has_no_course_that_is_from_the_bow():
+    assert by_libasterix(Cat_048_1_31, cat048(replace(STATE, bearings=Bearings.BOW)))("200") is None
+
+
 @pytest.mark.parametrize(
     ("encode", "number", "end"),
     [(cat048, "048_161_TRN", "048_170_TRE"), (cat062, "062_040_VALUE", "062_080_TSE")],
