@@ -1,6 +1,6 @@
 """The host tools' figures: decoding speed, loss at a gigabit and in a crowd, seeking, and memory.
 
-Run on Linux with `python -m benchmarks.host`. It takes about six minutes and needs 1.3 GB of disk, and either
+Run on Linux with `python -m benchmarks.host`. It takes eight minutes and needs 1.3 GB of disk, and either
 root or `net.core.rmem_max=67108864`. Losses and seeks mean something only on a machine that is idle.
 """
 
@@ -20,7 +20,7 @@ import numpy as np
 import pycatzao
 
 from benchmarks.parts import Part, chosen_parts
-from benchmarks.receiving import beside, crowd, pairs
+from benchmarks.receiving import beside, crowd, pairs, recording
 from benchmarks.seeking import seeking
 from benchmarks.video import FULL
 from literadar.host.analysis.batches import decoded
@@ -141,5 +141,5 @@ def main(parts: list[Part]) -> None:
 
 
 if __name__ == "__main__":
-    live = {"pairs": pairs, "beside": beside, "crowd": crowd}
+    live = {"pairs": pairs, "beside": beside, "record": recording, "crowd": crowd}
     main(chosen_parts(__doc__, {"decode": decoding, **live, "seek": seeking, "memory": memory}))

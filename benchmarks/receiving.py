@@ -9,7 +9,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -36,7 +36,8 @@ with udp.Receiver(("127.0.0.1", 0)) as receiver:
     print(sum(map(len, receiver.batches())))
 """
 _PLAIN = """
-import contextlib, socket, sys
+import contextlib, signal, socket, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell has its background jobs ignore it.
 with socket.socket(type=socket.SOCK_DGRAM) as listener, contextlib.suppress(KeyboardInterrupt):
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, udp._BUFFER_BYTES)
     with contextlib.suppress(PermissionError):
@@ -71,8 +72,8 @@ def pairs(folder: Path) -> None:
         _row("Idle receiver", name, idle)
         _row("`view`, the page's requests", name, view)
         ratios = [ours.load / theirs.load for theirs, ours in runs]
-        _row("A bare loop over `recv`", name, plain := [_idle(buffer, _PLAIN) for _ in range(2)])
-        times = statistics.median(each.load for each in view) / statistics.median(each.load for each in plain)
+        _row("A bare loop over `recv`", name, [plain := _idle(buffer, _PLAIN)])
+        times = statistics.median(each.load for each in view) / plain.load
         print("The pairs' ratios:", ", ".join(f"{each:.2f}" for each in ratios))
         print(
             f"`view` takes {statistics.median(ratios):.2f} times the idle CPU, {times:.2f} times the loop's"
@@ -80,18 +81,16 @@ def pairs(folder: Path) -> None:
 
 
 def beside(folder: Path) -> None:
-    _title(f"{FULL.mbps} Mbit/s for {SECONDS} s, with more to do")
-    runs: dict[str, tuple[int, Callable[[int], Trial]]] = {
-        "`view`, Chromium": (3, partial(_view, watchers=browsers.chromium)),
-        "`view --record`, the page's requests": (
-            1,
-            partial(_view, watchers=browsers.requests, record=folder),
-        ),
-        "`record`": (1, partial(_record, folder)),
-    }
-    for title, (times, run) in runs.items():
-        for name, buffer in BUFFERS.items():
-            _row(title, name, [run(buffer) for _ in range(times)])
+    _title(f"{FULL.mbps} Mbit/s for {SECONDS} s, with a browser on the same cores")
+    for name, buffer in BUFFERS.items():
+        _row("`view`, Chromium", name, [_view(buffer, browsers.chromium) for _ in range(3)])
+
+
+def recording(folder: Path) -> None:
+    _title(f"{FULL.mbps} Mbit/s for {SECONDS} s, on to the disk")
+    for name, buffer in BUFFERS.items():
+        _row("`view --record`, the page's requests", name, [_view(buffer, browsers.requests, folder)])
+        _row("`record`", name, [_record(folder, buffer)])
 
 
 def crowd(folder: Path) -> None:
