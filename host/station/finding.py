@@ -3,12 +3,14 @@
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+
+import numpy as np
 
 from literadar.host.detection import Chart, Detector
 from literadar.host.errors import UserError
-from literadar.host.messages import Message, North, Plot, Radials, Track, Video
+from literadar.host.messages import DAY_S, Message, North, Plot, Radials, Track, Video
 from literadar.host.station.alarms import Cause, Kind
 from literadar.host.station.core import Station
 from literadar.host.station.pace import Advice, Pace
@@ -21,6 +23,7 @@ MOST_DETECTORS = 8  # Each may take some tens of megabytes.
 _PATIENCE_TURNS = 1.1  # For a radar's first plot or north marker.
 _STOPPED_TURNS, _STOPPED_S = 2.5, 4.0  # After the longer of these without plots, the video takes over.
 _LOOK_S, _CHART_S, _REMIND_S, _SAVE_S = 0.5, 2.0, 10.0, 300.0
+_OTHER_CLOCK_S = 60.0
 _BLIND, _SEEING = 0.5, 0.4  # The shares of the water at which the alarm is raised, and cleared.
 
 
@@ -151,7 +154,7 @@ class Finding(Part):
         if clock.live and not self._pace.admits(radar, video.datagram.time_ns, clock.now):
             return
         search.detector.simulated = "test pattern" in (radar.summary or "").split("; ")[1:]
-        self._hand_on(radar, search, search.detector.feed(video))
+        self._hand_on(radar, search, search.detector.feed(_timed(video, radar.lead_s)))
         self._pace.spend(time.perf_counter() - began)
 
     def _hand_on(self, radar: WatchedRadar, search: _Search, found: list[Plot | North]) -> None:
@@ -216,6 +219,18 @@ class Finding(Part):
 
 def _name(radar: WatchedRadar) -> str:
     return f"land {radar.key}"
+
+
+def _timed(video: Video | Radials, lead_s: float | None) -> Video | Radials:
+    """By the markers' clock, which the tracker follows. A device whose clock is unset stamps no video."""
+    time_ns = video.time_ns if isinstance(video, Radials) else video.datagram.time_ns
+    if lead_s is None or time_ns is None:
+        return video
+    by_markers = (time_ns / 1e9 + lead_s) % DAY_S
+    own = math.nan if video.time_of_day is None else video.time_of_day
+    if np.all(abs((own - by_markers + DAY_S / 2) % DAY_S - DAY_S / 2) < _OTHER_CLOCK_S):
+        return video
+    return replace(video, time_of_day=by_markers)  # type: ignore[arg-type]
 
 
 def _has_plotted(radar: WatchedRadar) -> bool:

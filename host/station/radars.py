@@ -5,6 +5,7 @@ from collections import deque
 
 from literadar.host.analysis.identity import Identity
 from literadar.host.messages import (
+    DAY_S,
     Crossing,
     Message,
     North,
@@ -36,6 +37,7 @@ class WatchedRadar:
         self.counted_at = -math.inf  # A north marker last counted its plots, even as none,
         self.promised_at = -math.inf  # and one first counted some, since the last plot that came.
         self.overload_at = -math.inf
+        self.lead_s: float | None = None  # Of its markers' time of day over their time of arrival.
         self.reports = 0  # Plots and markers, the detector's too.
         self.reported_at = -math.inf
         self.time_of_day: float | None = None  # Of the latest of them,
@@ -77,6 +79,8 @@ class WatchedRadar:
                 self.promised_at = self.counted_at
             self.counted_at = now
         self.marker_at = now
+        if marker.time_of_day is not None and marker.datagram.time_ns is not None:
+            self.lead_s = marker.time_of_day - marker.datagram.time_ns / 1e9 % DAY_S
         if marker.overload:
             self.overload_at = now
 

@@ -52,6 +52,22 @@ def test_what_a_radar_is_tracked_from(detect, sent, tracked):
     assert (log.finding.chart(log.radar) is not None) == (IN_VIDEO in tracked)
 
 
+@pytest.mark.parametrize("stamp", [np.nan, 0], ids=["unstamped", "stamped"])
+@pytest.mark.parametrize("detect", ["auto", "video"])
+def test_markers_and_video_need_not_share_a_clock(detect, stamp):
+    def apart(message):
+        if isinstance(message, North):
+            return replace(message, time_of_day=(message.time_of_day + 10_000) % 86_400)
+        since_ns = ((message.time_of_day - message.time_of_day[0]) * 1e9).astype(np.int64)
+        return replace(
+            message, time_of_day=message.time_of_day + stamp, time_ns=message.datagram.time_ns + since_ns
+        )
+
+    log = Log(detect=detect).watch(map(apart, turns(range(8))))
+    assert ranges(log) == {IN_VIDEO} and any(state.status == "confirmed" for state in log.states)
+    assert not any("stepped" in text or "unused" in text for text in log.warnings)
+
+
 @pytest.mark.parametrize("counted", [None, 1])
 def test_the_video_takes_over_while_the_plots_stop(counted):
     log = Log().watch(turns(range(3), True, counted), turns(range(3, 14), False, counted))
