@@ -1,4 +1,10 @@
-"""State claims about a core in Migen, and have Yosys and ABC prove or refute them. See docs/proofs.md."""
+"""State claims about a core in Migen, and have Yosys and ABC prove or refute them. See docs/proofs.md.
+
+Wrap the core in a `Proof`, make its inputs `free` or `constant`, `assume` what its docstring demands, and
+`claim` what it promises. Try `prove()` first. If counters make that slow, state what ties them together with
+`lemma`, and use `prove(induction(steps))`. Lemmas are proved too, so a wrong one fails the test. They name
+the core's local signals, and need changing when it is rebuilt.
+"""
 
 import inspect
 import re

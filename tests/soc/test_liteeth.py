@@ -1,4 +1,27 @@
-"""Each habit of LiteEth that the network works around. When one of these fails, a workaround can go."""
+"""Each habit of LiteEth that the network works around. When one of these fails, a workaround can go.
+
+These are LiteEth 2024.12's, with what `soc/network.py` does instead. Unless marked, each has a test below.
+
+- An absent host stops all IP sending for 0.7 s a packet. Here `cores/network/arp.py` resolves beside the
+  stream.
+- A steady stream keeps a stale MAC address for ever. Here it asks again while video flows.
+- Any address ending in .255 is broadcast, multicast ones too. Here the netmask decides.
+- TTL is fixed at 128, and there is no gateway (from its source). Here `soc/network.py` overrides the TTL,
+  and `Destination` picks the next hop.
+- By default it takes packets for any IP address. Here `with_ip_broadcast` is off.
+- A gap in a datagram reaches the PHY and breaks the frame. Here only whole messages are handed over.
+  Should one pause all the same, `TransmitGuard` ends it short, so that receivers drop it, and counts it.
+- A frame ends at `last_be`, not at `last`. Here the framer drives both.
+- At 32 bits a frame of 57 to 59 bytes leaves the next short one unpadded, and so lost. Here padding and
+  FCS are done at 8 bits, on the PHY's clock.
+- At 8 bits the FCS is never checked, as no PHY drives `last_be`. Here `cores/network/mac.py` drives it.
+- `PacketFIFO` makes up packets when it is full. Here ping is answered straight from the stored frame.
+- A UDP port that is not read blocks all others. Here the video's port is drained, and a stuck Etherbone is
+  reset.
+- On MII the gap between frames is 6 byte times, not 12 (seen on the network's own bench). Here `NibbleGap`
+  makes up the rest.
+- The ECP5's RGMII core is gigabit only (from its source). Here a slower link counts as none.
+"""
 
 import random
 import zlib
