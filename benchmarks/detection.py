@@ -88,7 +88,7 @@ def _cost(cells: int, turns: int) -> tuple[float, list[float]]:
 
 def speed() -> None:
     print(f"\nTracks from decoded video at {PRF_HZ:,} Hz: share of a core, and peak MB after each quarter")
-    for cells, turns in (410, 24), (4096, 120), (40_960, 12):
+    for cells, turns in (410, 16), (4096, 48), (40_960, 8):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             share, peaks_mb = fresh.submit(_cost, cells, turns).result()
         print(

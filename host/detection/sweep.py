@@ -17,7 +17,7 @@ from literadar.host.tracking.geodesy import Floats
 Levels = NDArray[np.float32]
 
 MOST_COLUMNS = 4096
-STRIP = 40.0  # Degrees. A plot waits for two, and the tracker waits a quarter of a turn for a plot.
+STRIP = 40.0  # Degrees. A plot waits for up to two.
 
 _ROW = 0.35  # Degrees, which is less than any marine radar's beam.
 _NEIGHBOURS = 1.1  # Radials that are more degrees apart may well not see the same ship.

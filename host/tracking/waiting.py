@@ -13,6 +13,7 @@ MAX_WAITING = 50_000  # Plots.
 
 LOOKAHEAD = 0.1  # Turns. Plots up to so much later compete with those that are being settled.
 _GRACE = 0.1  # Turns, by which a plot may be later than any has lately been.
+_FOUND_LATE = 0.15  # Turns, by which the detector's plots usually come after a radar's own markers.
 
 # The columns of an array of plots. What the sender left out is NaN.
 TIME, RANGE, BEARING, WIDTH, LENGTH, STRENGTH, AMPLITUDE, PERSISTENCE, SIMULATED = range(9)
@@ -44,7 +45,8 @@ class Waiting:
             return
         if self.settled == -math.inf:
             self.settled = time - (LOOKAHEAD + _GRACE) * period_s
-        if (late := now - time - _GRACE * period_s) > self._lateness:
+        late = now - time if plot.length_m is None else max(now - time, _FOUND_LATE * period_s)
+        if (late := late - _GRACE * period_s) > self._lateness:
             self._lateness = late
         if time <= self.settled or self._count >= MAX_WAITING:
             self.lost += 1
