@@ -39,7 +39,9 @@ class Detect(StrEnum):
 class _Search:
     detector: Detector
     saved_at: float
-    on_trial: bool  # The radar may yet turn out to send plots.
+    on_trial: (
+        bool  # In the first turn the thresholds are rough, and the radar may yet turn out to send plots.
+    )
     chart: Chart | None = None
     charted_at: float = -math.inf
     learning: bool = False  # As was last said.
@@ -145,7 +147,7 @@ class Finding(Part):
         # The tracker is replaced if it crashes.
         detector = Detector(lambda time, time_ns: station.tracker.pose(radar.identity, time, time_ns))
         station.store.load_arrays(_name(radar), detector.restore)
-        on_trial = self._detect is Detect.AUTO and not _has_plotted(radar)
+        on_trial = self._detect is Detect.VIDEO or not _has_plotted(radar)
         search = self._searches[radar] = _Search(detector, saved_at=station.clock.now, on_trial=on_trial)
         return search
 

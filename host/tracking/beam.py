@@ -72,6 +72,8 @@ class Beam:
             self._scan = (scan_in(plots) or self._kept_scan(plots)) if _has_gap(plots[:, BEARING]) else None
         if not self.scanning and (not self._told or self._denied()):
             found, waited = period_of(waiting.recent()), now - waiting.settled
+            if found and not self.known_s and found < self._least_period_s(now, waiting.detected):
+                found = None  # Rows of waves repeat too.
             if self.known_s or (found and waited > 2.5 * found) or waited > LONGEST_PERIOD_S:
                 self._found_s = found or self.period_s
         self._decide()
@@ -85,6 +87,14 @@ class Beam:
         """Those that leave each ship with one in a period."""
         scan = self._reversals.scan or self._scan
         return plots[scan.counts(plots[:, TIME])] if scan else plots
+
+    def _least_period_s(self, now: float, detected: bool) -> float:
+        """As far as north markers that tell no period show it. One of them may have been lost."""
+        if now - self._north > LONGEST_PERIOD_S and not detected:  # The detector's markers are yet to come.
+            return 0.0
+        return (
+            min(self._intervals[-1] if len(self._intervals) > 1 else USUAL_PERIOD_S, LONGEST_PERIOD_S) / 2.5
+        )
 
     def _kept_scan(self, plots: Floats) -> Scan | None:
         """Too few plots disprove nothing."""

@@ -24,6 +24,7 @@ class Waiting:
     def __init__(self) -> None:
         self.settled = -math.inf  # All is decided up to this time.
         self.lost = 0  # Plots that came after that, or found no room.
+        self.detected = False  # Whether the last plot was found in video.
         self._lateness = 0.0
         self._count = 0
         self._new = bytearray()  # Rows, which NumPy would be slow to read from a list.
@@ -45,7 +46,8 @@ class Waiting:
             return
         if self.settled == -math.inf:
             self.settled = time - (LOOKAHEAD + _GRACE) * period_s
-        late = now - time if plot.length_m is None else max(now - time, _FOUND_LATE * period_s)
+        self.detected = plot.length_m is not None
+        late = max(now - time, _FOUND_LATE * period_s) if self.detected else now - time
         if (late := late - _GRACE * period_s) > self._lateness:
             self._lateness = late
         if time <= self.settled or self._count >= MAX_WAITING:
