@@ -55,6 +55,8 @@ def test_the_console_s_page():
 def test_each_line_of_status_has_a_key_of_its_own_and_is_explained_once():
     with Board("bare") as board:  # Only a board shows `link`, and only a running radar `link_needed`.
         board.world = Registers()
+        for setting in "plots on", "plot_threshold auto", "nmea_port 10110":  # Each brings lines of its own.
+            board.require(f"set {setting}")
         board.run(0.01)
         keys = [line.split(" = ")[0] for line in board.require("status").lines[:-1]]
     assert sorted([*first_column("console", "Status"), *first_column("navigation", "Status")]) == sorted(keys)
