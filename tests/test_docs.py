@@ -52,13 +52,18 @@ def test_the_console_s_page():
         assert first_column("console", "Commands") == {line.split()[0] for line in listing.splitlines()}
 
 
-def test_each_line_of_status_has_a_key_of_its_own_and_is_explained_once():
-    with Board("bare") as board:  # Only a board shows `link`, and only a running radar `link_needed`.
-        board.world = Registers()
-        for setting in "plots on", "plot_threshold auto", "nmea_port 10110":  # Each brings lines of its own.
-            board.require(f"set {setting}")
+def status_keys(build, **settings):
+    with Board(build, **settings) as board:
+        board.world = Registers()  # Only a running radar shows `link_needed`.
         board.run(0.01)
         keys = [line.split(" = ")[0] for line in board.require("status").lines[:-1]]
+    assert len(keys) == len(set(keys))
+    return set(keys)
+
+
+def test_each_line_of_status_has_a_key_of_its_own_and_is_explained_once():
+    """Only a board shows `link`, and plots and `nmea_port` bring lines of their own."""
+    keys = status_keys("bare") | status_keys("full", plots="on", plot_threshold="auto", nmea_port=10110)
     assert sorted([*first_column("console", "Status"), *first_column("navigation", "Status")]) == sorted(keys)
 
 
