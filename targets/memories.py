@@ -1,4 +1,4 @@
-"""Which memories go into LUTs. Both boards have LUTs to spare, and few block RAMs."""
+"""Which memories go into LUTs on the Arty, which has few block RAMs."""
 
 import re
 

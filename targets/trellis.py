@@ -3,6 +3,7 @@
 import hashlib
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,6 @@ from litex.build.lattice.trellis import LatticeTrellisToolchain
 
 from literadar.targets.board import find_tool
 from literadar.targets.duty_cycle import DutyLimit, check_duty_cycle
-from literadar.targets.memories import unpin_tiny_memories
 
 TOOLS = ("yosys", "nextpnr-ecp5", "ecppack")
 UNCONSTRAINED_MHZ = 12  # What nextpnr asks of a clock that it knows nothing about.
@@ -91,7 +91,7 @@ class CheckedTrellis(LatticeTrellisToolchain):
         for n, (path, *rest) in enumerate(sources):
             name = Path(path).name
             if Path(path).resolve() != Path(name).resolve():
-                Path(name).write_text(unpin_tiny_memories(Path(path).read_text()))
+                shutil.copyfile(path, name)
             sources[n] = (name, *rest)
         super().build_project()
 
