@@ -26,6 +26,7 @@ FIELDS = [
 TENTATIVE, CONFIRMED, _LOST = 0.0, 3.0, -2.5
 _MOST, _MOST_A_PLOT = 6.0, 1.6  # However sure a track was, it must end soon after its ship has gone.
 _MOST_FIXED, _MOST_A_FIXED_PLOT = 18.0, 0.1  # But one that has long lain still can wait for its echo.
+_FEW_FALSE, _MOST_CAUTION = 100, 1.5  # Plots a turn, and what more of them can add to `CONFIRMED`.
 _PROMISING, _HOPELESS = 1.5, -2.5  # Counted from a track's first score.
 _MOST_HIT = 1.6  # For a confirmed track, so that a false one cannot live on a few lucky plots.
 _SHARING = -0.3  # For each turn in which a track only shares an older one's plot.
@@ -39,6 +40,12 @@ _SOUGHT_PLOTS, _SOUGHT, _SOUGHT_PATIENCE = 15, -1.0, 24
 _NEW_SHIPS = 0.007  # That a turn is expected to bring within each factor e of range.
 _FIRST_ODDS = 0.5  # For a plot of the first turns, in which all ships are new.
 _BUSY = 200  # False plots a turn. More are of sea or rain, which recur more than random plots would.
+
+
+def confirming(clutter: Clutter | None) -> float:
+    """Each false plot is another chance of a false track, so more of them call for higher odds."""
+    false = clutter.per_turn if clutter else 0
+    return CONFIRMED + min(float(np.log(max(false / _FEW_FALSE, 1))), _MOST_CAUTION)
 
 
 def start(rows: Rows, plots: Rows, clutter: Clutter, period_s: float) -> None:

@@ -227,15 +227,16 @@ class Table:
         tree = KDTree(place[known], balanced_tree=False)
         near = known[tree.query(place[rising], range(1, min(_NEIGHBOURS, len(known)) + 1))[1]]
         kin = kinship(rows, place, velocity, rising, near, period_s)
+        enough = scores.confirming(self._clutter)
         for index, others, apart, lost, twin in zip(rising.tolist(), near, *kin, strict=True):
             row = rows[index]
             there = rows["confirmed"][others] & ~rows["ended"][others] & ~row["acquired"]
             if (lost := lost & there & (rows["number"][others] > 0)).any():
-                if row["score"] >= scores.CONFIRMED and row["plots"] > 2:
+                if row["score"] >= enough and row["plots"] > 2:
                     self._hand_over(row, rows[others[lost][apart[lost].argmin()]])
             elif not (twin & there).any():
                 row["number"] = row["number"] or self._numbers.take()
-                row["confirmed"] = row["number"] > 0 and row["score"] >= scores.CONFIRMED
+                row["confirmed"] = row["number"] > 0 and row["score"] >= enough
 
     @staticmethod
     def _hand_over(new: np.void, old: np.void) -> None:
