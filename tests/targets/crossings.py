@@ -72,6 +72,7 @@ class _Netlist:
             if port["direction"] != "output"
             for net in port["bits"]
         }
+        self.ports = {net for port in module["ports"].values() for net in port["bits"]}
         # The shortest of a clock's names is the domain's own.
         wires = [(name, wire) for name, wire in module["netnames"].items() if not wire["hide_name"]]
         wires.sort(key=lambda item: (item[0].endswith("_clk"), "." not in item[0], -len(item[0])))
@@ -128,11 +129,15 @@ class _Netlist:
     def sinks(self):
         """Each input of something on a clock: the name, the cell, the pin, and the bit of it."""
         for name, cell in self.cells.items():
-            if cell["type"] in (*_FLIP_FLOPS, *_MEMORY_WRITES):
+            if cell["type"] in _MEMORY_WRITES or (cell["type"] in _FLIP_FLOPS and self.is_read(cell)):
                 name = cell["parameters"].get("MEMID", _register(name)).lstrip("\\")
                 for pin, nets in _pins(cell, "input").items():
                     if pin != "CLK":
                         yield from ((name, cell, pin, bit) for bit in range(len(nets)))
+
+    def is_read(self, cell):
+        """`keep` leaves the first register of a synchroniser that a board does not use."""
+        return any(self.readers[net] or net in self.ports for net in cell["connections"]["Q"])
 
     def feeds_only_a_second_stage(self, cell, bit):
         readers = self.readers[cell["connections"]["Q"][bit]]
