@@ -26,7 +26,8 @@ FIELDS = [
 TENTATIVE, CONFIRMED, _LOST = 0.0, 3.0, -2.5
 _MOST, _MOST_A_PLOT = 6.0, 1.6  # However sure a track was, it must end soon after its ship has gone.
 _MOST_FIXED, _MOST_A_FIXED_PLOT = 18.0, 0.1  # But one that has long lain still can wait for its echo.
-_FEW_FALSE, _MOST_CAUTION = 100, 1.5  # Plots a turn, and what more of them can add to `CONFIRMED`.
+_FEW_FALSE, _CAUTION = 150, 1.5  # Plots a turn, and what e times as many add to `CONFIRMED`.
+_SURVEY_TURNS = 5  # Until then, the first plots of ships are among those that count as false.
 _PROMISING, _HOPELESS = 1.5, -2.5  # Counted from a track's first score.
 _MOST_HIT = 1.6  # For a confirmed track, so that a false one cannot live on a few lucky plots.
 _SHARING = -0.3  # For each turn in which a track only shares an older one's plot.
@@ -44,8 +45,8 @@ _BUSY = 200  # False plots a turn. More are of sea or rain, which recur more tha
 
 def confirming(clutter: Clutter | None) -> float:
     """Each false plot is another chance of a false track, so more of them call for higher odds."""
-    false = clutter.per_turn if clutter else 0
-    return CONFIRMED + min(float(np.log(max(false / _FEW_FALSE, 1))), _MOST_CAUTION)
+    false = clutter.per_turn if clutter and clutter.turns >= _SURVEY_TURNS else 0
+    return CONFIRMED + _CAUTION * min(float(np.log(max(false / _FEW_FALSE, 1))), 1)
 
 
 def start(rows: Rows, plots: Rows, clutter: Clutter, period_s: float) -> None:

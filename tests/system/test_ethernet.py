@@ -44,6 +44,9 @@ def video_from(receiver, count, sender=DEVICE_IP):
 
 
 def ping(address, *options):
+    # Linux gives ARP three seconds, which are a few milliseconds to a simulator on a busy machine.
+    patience = ["ip", "ntable", "change", "name", "arp_cache", "dev", "tap0", "mcast_probes", "30"]
+    subprocess.run(patience, check=True)
     command = ["ping", "-c", "2", "-i", "0.2", "-w", "30", *options, address]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0 and "wrong data" not in done.stdout, done.stdout
