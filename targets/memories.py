@@ -1,4 +1,7 @@
-"""Which memories go into LUTs on the Arty, which has few block RAMs."""
+"""Which memories go into LUTs on the Arty, which has few block RAMs.
+
+The ECPIX-5 leaves them in block RAM, since it did not route with them in LUTs.
+"""
 
 import re
 

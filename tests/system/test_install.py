@@ -46,7 +46,7 @@ def try_out(tools, folder, video, board, *demo_flags):
 
 
 def try_tracks(tools, folder):
-    said = call(tools / "literadar", "demo", "--tracks", "--turns", 4, "--output-dir", "tracks", cwd=folder)
+    said = call(tools / "literadar", "demo", "--tracks", "--turns", 6, "--output-dir", "tracks", cwd=folder)
     assert "Generating" not in said and "Time-lapse" in said and said.count("confirmed") >= 10
     assert (folder / "tracks/ppi.png").exists()
 
