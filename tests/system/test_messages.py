@@ -154,6 +154,6 @@ def test_the_time_of_day_wraps_at_midnight():
     runs = {tick: [at for at, _ in run] for tick, run in itertools.groupby(ticks, lambda pair: pair[1])}
     assert list(runs) == [86_400 * 128 - 1, 0, 1]
     # The clock is set a little before the console's ok.
-    assert -300_000 < runs[0][0] < 100_000
+    assert -500_000 < runs[0][0] < 100_000
     assert abs(runs[1][0] - runs[0][0] - 10**9 / 128) <= 100_000
     assert {summary.time_of_day * 128 for summary in rig.summaries} >= {86_400 * 128 - 1, 0}

@@ -22,11 +22,12 @@ def test_a_turning_ship_s_picture_is_north_up_and_her_mast_stays_with_her():
     def truth(time):
         return 200 + 10 * time
 
-    row_ns = 60_000
+    row_ns = 120_000
     rig = turn(truth, 100, row_ns, COUNT, nmea_baud=FAST, blank1="90 to 100")
     times, errors = azimuth_errors(rig, truth, row_ns)
-    after_third_sentence = errors[times > 0.023]
-    assert times[0] < 0.0022 and abs(after_third_sentence).max() < 0.1 and widest_hole(rig) < 0.02
+    # Until two steps of more than a last digit bear out a rate of turn, the picture lags by one sentence.
+    assert abs(errors).max() < 0.12 and abs(errors[times > 0.045]).max() < 0.05
+    assert times[0] < 0.0022 and widest_hole(rig) < 0.02
     blanked = [message.start_deg for message in rig.messages if not message.cells.any()]
     assert (blanked[0], blanked[-1]) == approx((290, 300), abs=1)
     assert rig.counts["radials_withheld"] == COUNT - len(rig.messages) > 0
