@@ -53,13 +53,14 @@ def test_a_ship_under_way_through_the_simulated_soc(browser, tmp_path):
         until(page, lambda: targets(page) and targets(page)[0][2] * NM < place[1] + 20)
         ((number, bearing, range_nm, course, speed, cpa, tcpa),) = targets(page)
         assert (bearing, range_nm * NM) == pytest.approx(place, rel=0.015)
-        assert (course, speed) == pytest.approx((ship.course, ship.speed_kn), abs=1)
+        # A row of 2° lasts from its azimuth to the next, so all that is found in the video is turned by 1°.
+        assert (course, speed) == pytest.approx((ship.course + 1, ship.speed_kn), abs=1)
         assert cpa * NM == pytest.approx(ship.cpa_m, abs=20)
         assert tcpa == pytest.approx((ship.tcpa_s - seconds) / 60, abs=0.1)
 
         def vector_reaches(after_s):
             ahead = ship.place(seconds + after_s)
-            return is_drawn_at(page, "danger", point_at(page, np.degrees(np.angle(ahead)), abs(ahead)), 6)
+            return is_drawn_at(page, "danger", point_at(page, np.degrees(np.angle(ahead)) + 1, abs(ahead)), 6)
 
         expect(page.get_by_role("alert")).to_have_text(f"Target {number:.0f} is in the guard zone")
         enter(page, "Zone to bearing", "320")
@@ -76,7 +77,6 @@ def test_a_ship_under_way_through_the_simulated_soc(browser, tmp_path):
         page.mouse.click(*find_echo(page))
         until(page, lambda: not page.locator("#ebl-reading").inner_text().startswith("EBL 045"))
         _, ebl, reference, _, vrm, _ = page.locator("#marks").inner_text().replace("°", "").split()
-        # A row of 2° is drawn from its azimuth to the next.
         assert (float(ebl), reference) == (pytest.approx(place[0] + 1, abs=0.5), "T")
         assert float(vrm) * NM == pytest.approx(place[1], abs=12)
 
