@@ -230,7 +230,8 @@ def _timed(video: Video | Radials, lead_s: float | None) -> Video | Radials:
         return video
     by_markers = (time_ns / 1e9 + lead_s) % DAY_S
     own = math.nan if video.time_of_day is None else video.time_of_day
-    if np.all(abs((own - by_markers + DAY_S / 2) % DAY_S - DAY_S / 2) < _OTHER_CLOCK_S):
+    apart_s = (np.asarray(own) - by_markers + DAY_S / 2) % DAY_S - DAY_S / 2
+    if (np.abs(apart_s) < _OTHER_CLOCK_S).all():
         return video
     return replace(video, time_of_day=by_markers)  # type: ignore[arg-type]
 
