@@ -87,6 +87,7 @@ def pixels(page, selector="#scope"):
 
 def find_echo(page):
     """The middle of the yellow in the window, which only a strong echo is, or None."""
+    page.evaluate("document.getElementById('learning').style.opacity = 0")  # That label is yellow too.
     box = page.locator("#scope").bounding_box()
     red, green, blue = pixels(page).transpose(2, 0, 1)
     y, x = np.nonzero((red > 120) & (green > 0.8 * red) & (green <= red) & (blue < 0.6 * red))
