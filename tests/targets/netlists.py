@@ -47,7 +47,7 @@ def check_plots(bench, board):
     for setting in ("combine 1", "range_cells 512", "plot_min_cells 1", "plot_threshold auto", "plots on"):
         bench.command(f"set {setting}")
     first = len(bench.frames)
-    bench.wait(8 * TRIGGER_PERIOD_NS)
+    bench.wait(14 * TRIGGER_PERIOD_NS)
     records = [read_frame(*frame) for frame in bench.frames[first:]]
     radials = join_radials([record for record in records if isinstance(record, Message)])[1:-1]
     video, azimuths = [each.cells for each in radials], [each.start_az for each in radials]
