@@ -1,13 +1,14 @@
 """How well, how fast and in how much memory ships are found in video. Times are CPU time."""
 
 import itertools
-import resource
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks import trials
 from benchmarks.parts import chosen_parts
@@ -16,7 +17,7 @@ from tests.host.detection import voyages
 from tests.host.detection.world import Log, Ship, World, coast, judge, polar, radials, steady
 
 SEEDS = range(1, 6)
-PRF_HZ, CELL_M = 2037, 9.0  # The device's default load, with 4,096 cells.
+PRF_HZ, CELL_M, PERIOD_S = 2037, 9.0, 2.5  # The device's default load, with 4,096 cells.
 
 
 def _scored(trial: trials.Trial) -> trials.Score:
@@ -53,8 +54,8 @@ def anchor() -> None:
     print(f"\nAn hour at anchor: held in {verdict.held[0]:.3f} of her turns, as {verdict.numbers[0]}")
 
 
-def _load(cells: int, turns: int) -> Iterator[Radials]:
-    """A third of the picture is land. A few turns of it are drawn, and repeated in a random order."""
+def _picture(cells: int) -> NDArray[np.uint8]:
+    """A third of it is land."""
     random, reach_m = np.random.default_rng(1), cells * CELL_M
     buoys = [
         Ship(steady(polar(reach_m * random.uniform(0.1, 0.9), random.uniform(90, 270)))) for _ in range(50)
@@ -62,8 +63,12 @@ def _load(cells: int, turns: int) -> Iterator[Radials]:
     world = World(
         buoys, lambda places: coast(places * 7000 / reach_m), cells=cells, cell_m=lambda _: CELL_M, beam=1.2
     )
-    rows = round(PRF_HZ * world.period_s)
-    signal = world.turn(0)[1]
+    return world.turn(0)[1]
+
+
+def _load(signal: NDArray[np.uint8], turns: int) -> Iterator[Radials]:
+    """The same picture in each turn, with new noise."""
+    random, rows, cells = np.random.default_rng(1), round(PRF_HZ * PERIOD_S), signal.shape[1]
     noise = random.integers(0, 24, (3 * 256, cells), np.uint8)
     for first in range(0, turns * rows, 64):
         row = np.arange(first, first + 64)
@@ -73,24 +78,30 @@ def _load(cells: int, turns: int) -> Iterator[Radials]:
         yield radials(cells_now, row, rows, row / PRF_HZ, CELL_M)
 
 
-def _cost(cells: int, turns: int) -> tuple[float, list[float]]:
+def _cost(signal: NDArray[np.uint8], turns: int) -> tuple[float, list[float]]:
     """The share of a core, and the peak of memory in MB after each quarter."""
-    log, spent_s, peaks_mb, stream = Log(), 0.0, [], _load(cells, turns)
-    blocks = round(turns * 2.5 * PRF_HZ / 64 / 4)
+    log, spent_s, peaks_mb, stream = Log(), 0.0, [], _load(signal, turns)
+    blocks = round(turns * PERIOD_S * PRF_HZ / 64 / 4)
     for _ in range(4):
         for block in itertools.islice(stream, blocks):
             began = time.process_time()
             log.station.take(block)
             spent_s += time.process_time() - began
-        peaks_mb.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-    return spent_s / (turns * 2.5), peaks_mb
+            log.states.clear()
+        peaks_mb.append(_peak_mb())
+    return spent_s / (turns * PERIOD_S), peaks_mb
+
+
+def _peak_mb() -> float:
+    """Not `getrusage`, whose figure begins at that of the parent process."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
 def speed() -> None:
     print(f"\nTracks from decoded video at {PRF_HZ:,} Hz: share of a core, and peak MB after each quarter")
-    for cells, turns in (410, 16), (4096, 48), (40_960, 8):
+    for cells, turns in (410, 24), (4096, 240), (40_960, 24):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            share, peaks_mb = fresh.submit(_cost, cells, turns).result()
+            share, peaks_mb = fresh.submit(_cost, _picture(cells), turns).result()
         print(
             f"{cells:6,} cells, {turns:3} turns: {share:6.1%}  " + " ".join(f"{mb:4.0f}" for mb in peaks_mb)
         )
