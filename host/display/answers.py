@@ -10,7 +10,7 @@ from aiohttp import web
 
 from literadar.host.errors import UserError
 from literadar.host.station.core import Station
-from literadar.host.station.watch import STALLED_S, Watch
+from literadar.host.station.watch import Watch
 
 T = TypeVar("T")
 Question = Callable[[Station], Any]
@@ -24,7 +24,7 @@ async def answer(watch: Watch, question: Question) -> web.Response:
 
 async def _ask(watch: Watch, question: Callable[[Station], T]) -> T:
     try:
-        return await asyncio.wait_for(asyncio.wrap_future(watch.ask(question)), STALLED_S)
+        return await watch.answer(question)
     except UserError as error:
         raise web.HTTPUnprocessableEntity(text=error.message) from None
     except TimeoutError:

@@ -11,12 +11,12 @@ from urllib.parse import urlsplit
 from aiohttp import web
 
 from literadar.host.signalk import documents, spokes
-from literadar.host.signalk.outlook import Outlook, outlook_of
+from literadar.host.signalk.placement import Placement, placement_of
 from literadar.host.station.core import Station
 from literadar.host.station.monitor import Monitor
 from literadar.host.station.radars import WatchedRadar
 from literadar.host.station.store import Json
-from literadar.host.station.watch import STALLED_S, Watch
+from literadar.host.station.watch import Watch
 
 ROOT = "/signalk/v2/api/vessels/self/radars"
 MOST_STREAMS = 8
@@ -55,7 +55,7 @@ class RadarApi:
 
     async def _ask(self, question: Callable[[Station], T]) -> T:
         try:
-            return await asyncio.wait_for(asyncio.wrap_future(self._watch.ask(question)), STALLED_S)
+            return await self._watch.answer(question)
         except TimeoutError:
             raise _failed(web.HTTPServiceUnavailable, "The station does not answer.") from None
 
@@ -81,7 +81,7 @@ class RadarApi:
     def _controls(self, station: Station, radar: WatchedRadar) -> Json:
         scale = self._monitor.scale(radar.identity)
         return documents.controls(
-            outlook_of(station, radar), spokes.range_of(scale) if scale else spokes.RANGES_M[0]
+            placement_of(station, radar), spokes.range_of(scale) if scale else spokes.RANGES_M[0]
         )
 
     async def _control(self, request: web.Request) -> web.Response:
@@ -93,7 +93,7 @@ class RadarApi:
         raise _failed(web.HTTPNotImplemented, "Use the station's own page for that.")
 
     async def _spokes(self, request: web.Request) -> web.WebSocketResponse:
-        await self._ask_of(request, outlook_of)
+        await self._ask_of(request, placement_of)
         return await self._serve(request, self._sweeping(request))
 
     async def _news(self, request: web.Request) -> web.WebSocketResponse:
@@ -102,26 +102,26 @@ class RadarApi:
     async def _sweeping(self, request: web.Request) -> Stream:
         """Nothing is queued, so a slow client merely gets fewer and larger updates."""
 
-        def look(station: Station, radar: WatchedRadar) -> tuple[Outlook, str]:
-            return outlook_of(station, radar), self._monitor.key_of(radar.identity)
+        def look(station: Station, radar: WatchedRadar) -> tuple[Placement, str]:
+            return placement_of(station, radar), self._monitor.key_of(radar.identity)
 
         cursor, range_m = "", spokes.RANGES_M[0]
-        before: Outlook | None = None
+        before: Placement | None = None
         while True:
             try:
-                outlook, key = await self._ask_of(request, look)
+                placement, key = await self._ask_of(request, look)
             except web.HTTPException:
                 yield spokes.blank_turn(range_m, time.time_ns() // 10**6)
                 return
             sweep, now_ms = self._monitor.sweep(key, cursor), time.time_ns() // 10**6
-            turned = before is not None and before.reference is not outlook.reference
-            before, shown = outlook, outlook.placed and not outlook.stopped
+            turned = before is not None and before.reference is not placement.reference
+            before, shown = placement, placement.placed and not placement.stopped
             if sweep:
                 cursor, range_m = sweep.cursor, spokes.range_of(sweep.scale)
             if turned or not shown:
                 yield spokes.blank_turn(range_m, now_ms)
-            elif sweep and (outlook.settled or not sweep.whole):
-                for message in spokes.messages(sweep, outlook, now_ms):
+            elif sweep and (placement.settled or not sweep.whole):
+                for message in spokes.messages(sweep, placement, now_ms):
                     yield message
                     await asyncio.sleep(_BETWEEN_MESSAGES_S)
             await asyncio.sleep(_SWEEP_S if shown else _NEWS_S)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from literadar.host.ais.targets import FIRST_NUMBER
 from literadar.host.links.endpoint import Endpoint
 from literadar.host.signalk.documents import is_for_charts
-from literadar.host.signalk.outlook import identifier, outlook_of, radians
+from literadar.host.signalk.placement import identifier, placement_of, radians
 from literadar.host.station.alarms import Event, Kind, State
 from literadar.host.station.core import Station
 from literadar.host.station.outputs import Output, Say
@@ -109,9 +109,9 @@ class Deltas(Output):
     def _site_and_doubts(self) -> Iterator[bytes]:
         before, self._doubts, site = self._doubts, {}, None
         for radar in self._station.radars.values():
-            outlook = outlook_of(self._station, radar)
-            site = site or outlook.site
-            if not (outlook.placed or outlook.stopped):
+            placement = placement_of(self._station, radar)
+            site = site or placement.site
+            if not (placement.placed or placement.stopped):
                 path = f"notifications.radar.{identifier(radar.key)}.picture"
                 self._doubts[path] = f"Radar {radar} is not on the chart. {_NO_HEADING}."
         if site:

@@ -1,7 +1,7 @@
 """What the Radar API says of a radar and its targets. Its units are metres, seconds and radians."""
 
 from literadar.host.outputs.text import iso
-from literadar.host.signalk.outlook import Outlook, identifier, radians
+from literadar.host.signalk.placement import Placement, identifier, radians
 from literadar.host.signalk.spokes import LEVELS, PIXELS, RANGES_M, SPOKES
 from literadar.host.station.core import Station
 from literadar.host.station.radars import WatchedRadar
@@ -81,8 +81,8 @@ def info(radar: WatchedRadar) -> Json:
     return {"name": f"Radar {source.sac}/{source.sic}", "brand": "LiteRadar", "radarIpAddress": source.host}
 
 
-def controls(outlook: Outlook, range_m: int) -> Json:
-    return {"power": {"value": _OFF if outlook.stopped else _TRANSMIT}, "range": {"value": range_m}}
+def controls(placement: Placement, range_m: int) -> Json:
+    return {"power": {"value": _OFF if placement.stopped else _TRANSMIT}, "range": {"value": range_m}}
 
 
 def is_for_charts(state: TrackState) -> bool:

@@ -8,7 +8,7 @@ from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 from numpy.typing import NDArray
 
 from literadar.host.analysis.turn import ROWS, Scale, row_of
-from literadar.host.signalk.outlook import Outlook
+from literadar.host.signalk.placement import Placement
 from literadar.host.station.monitor import Sweep
 from literadar.host.tracking import Bearings
 from literadar.host.tracking.geodesy import METRES_PER_NM
@@ -56,14 +56,14 @@ def pixels_of(levels: NDArray[np.uint8], scale: Scale) -> NDArray[np.uint8]:
     return pixels // np.uint8(256 // LEVELS)
 
 
-def messages(sweep: Sweep, outlook: Outlook, time_ms: int) -> Iterator[bytes]:
+def messages(sweep: Sweep, placement: Placement, time_ms: int) -> Iterator[bytes]:
     """The rows that have changed, in the order of the sweep."""
     lines = dict(zip(sweep.rows, map(bytes, pixels_of(sweep.levels, sweep.scale)), strict=True))
     lines |= dict.fromkeys(sweep.empty, bytes(PIXELS))
     rows = sorted(lines, key=lambda row: (row - row_of(sweep.bearing) - SPOKES // 64) % SPOKES)
-    bow = round(outlook.bow * SPOKES / 360)
-    heading = None if outlook.heading is None else round(outlook.heading * SPOKES / 360)
-    if outlook.reference is Bearings.UNKNOWN and not outlook.site:
+    bow = round(placement.bow * SPOKES / 360)
+    heading = None if placement.heading is None else round(placement.heading * SPOKES / 360)
+    if placement.reference is Bearings.UNKNOWN and not placement.site:
         heading = None
     for first in range(0, len(rows), _A_MESSAGE):
         spokes = (((row - bow) % SPOKES, lines[row]) for row in rows[first : first + _A_MESSAGE])

@@ -1,5 +1,6 @@
 """Run a station on a thread of its own, for inputs and questions that come from other threads."""
 
+import asyncio
 import contextlib
 import queue
 import threading
@@ -81,6 +82,10 @@ class Watch:
             with self._inline:
                 answer()
         return future
+
+    async def answer(self, question: Callable[[Station], T]) -> T:
+        """As `ask`, for a server. Raises `TimeoutError` if the station has stalled."""
+        return await asyncio.wait_for(asyncio.wrap_future(self.ask(question)), STALLED_S)
 
     def feed(self, item: Fed) -> None:
         """Queue it for the station, and wait while too much is queued."""

@@ -14,7 +14,7 @@ _STOPPED_S, _STOPPED_TURNS = 3.0, 1.5
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Placement:
     """Angles are in degrees."""
 
     reference: Bearings  # Of the video.
@@ -35,7 +35,7 @@ class Outlook:
         return (self.heading or 0.0) if self.reference is Bearings.TRUE else 0.0
 
 
-def outlook_of(station: Station, radar: WatchedRadar) -> Outlook:
+def placement_of(station: Station, radar: WatchedRadar) -> Placement:
     tracker, now, period_s = station.tracker, station.clock.now, station.period_s(radar)
     state, own_ship = tracker.state_of(radar.identity), station.parts.find(OwnShip)
     said = bearings_in(radar.summary or "")
@@ -46,7 +46,7 @@ def outlook_of(station: Station, radar: WatchedRadar) -> Outlook:
     # A made-up heading must never reach a ship. A device that says what its bearings are has a gyro.
     declared = tracker.position or (said is Bearings.UNKNOWN and reference is Bearings.TRUE)
     fixed = declared and heading is None and reference is not Bearings.BOW and not (state and state.under_way)
-    return Outlook(
+    return Placement(
         reference=reference,
         heading=0.0 if fixed else heading,
         site=(tracker.position or (state.position if state else None)) if fixed else None,
