@@ -74,7 +74,9 @@ class Compass:
             self.slip = self._earlier_offset = self._offset
             self._seam = time
         elif leap and _stays(leap, time, off):
-            off -= self._take_step(leap)
+            # Across the step, her rate of turn was between those before and after it.
+            swerve = (off - leap.off) / (time - leap.time) * (leap.time - self.time) / 2
+            off -= self._take_step(leap._replace(off=leap.off - swerve))
         elif leap and off / leap.off > _GROWTH and abs(off) < _FASTEST * dt:
             self._store(leap.time, leap.heading)
         elif abs(off) > slack:

@@ -17,7 +17,9 @@ _MOST_JITTER_S = 10.0  # Beyond which it is the receiver's time that has changed
 
 _FIRST_ERROR_M, _LEAST_ERROR_M = 2.0, 1.5  # I034/120 comes in steps of 2.4 m.
 _WANDER_M = 4.0  # Too slow for the fixes to show. It is allowed for if her course and speed can stand in.
-_AGE_ERROR_S = 0.35  # Of a fix that does not tell its time.
+_AGE_ERROR = 0.35  # Of a fix that does not tell its time, in parts of the time between the receiver's fixes.
+_USUAL_S, _SLOW_S = 1.0, 2.0  # That time.
+_ASTRAY = 0.25  # How far a step may be from what a slow receiver's would be, in parts of the lag.
 _ASSUMED, _STRAY = 4, 6.0  # The weight of the first error, and the most variances that a fix can show.
 _MOST_WAY_ERROR = 0.6  # m/s, beyond what the fixes' scatter explains.
 
@@ -57,6 +59,7 @@ class Errors:
     def __init__(self) -> None:
         self._variance, self._weight = _FIRST_ERROR_M**2, _ASSUMED
         self._steps: deque[tuple[float, complex]] = deque(maxlen=2)
+        self._interval_s = _USUAL_S
         self._way: complex | None = None
         self._way_errors: deque[complex] = deque(maxlen=_REMEMBERED // 2 + 1)
 
@@ -76,9 +79,16 @@ class Errors:
             self._way_errors.append((way + (way if self._way is None else self._way)) / 2 - step / dt)
         self._way = way
 
+    def add_age(self, step: complex, dt: float, velocity: complex) -> None:
+        """Markers that outpace or trail a slow receiver now and then gain or lose a whole fix."""
+        lag = velocity * _SLOW_S
+        miss = step - velocity * dt
+        if min(abs(miss - lag), abs(miss + lag)) < _ASTRAY * abs(lag):
+            self._interval_s = _SLOW_S
+
     def variance(self, speed: float, timed: bool) -> float:
         least = _WANDER_M if self._way is not None and self.way_is_sound else _LEAST_ERROR_M
-        return max(self._variance, least**2, 0 if timed else (_AGE_ERROR_S * speed) ** 2)
+        return max(self._variance, least**2, 0 if timed else (_AGE_ERROR * self._interval_s * speed) ** 2)
 
     @property
     def way_is_sound(self) -> bool:

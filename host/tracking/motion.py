@@ -39,6 +39,9 @@ UNKNOWN, MOVING, FIXED = range(3)
 
 _TRUST = 7.0  # The most evidence for a steady course that is kept, as a log-likelihood ratio.
 _FULL_TRUST = 3.0  # From here on, the steady filter alone gives course and speed.
+# Plots may lie so far off their line for a minute on end without a manoeuvre: as an echo's middle wanders,
+# and as the fixes of a radar's ship do.
+DRIFT_M, SAILING_DRIFT_M = 3.0, 10.0
 
 # A plot's error until its track has shown better. Far ships are large ones, and their echoes wander more.
 _ERROR_M, _WANDER, _MOST_WANDER_M, ERROR_RAD = 5.0, 0.03, 20.0, np.radians(0.25)
@@ -151,7 +154,9 @@ def fit(rows: Rows, who: NDArray[np.intp], time: Floats, place: Floats, error: F
     return Fit(((stay + enter) * _density(distance, determinant)).sum(0), distance.min(0))
 
 
-def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats) -> None:
+def update(
+    rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats, drift_m: float = DRIFT_M
+) -> None:
     """Take a plot into each row. `blur` is the variance that it has because it may be another ship's."""
     dt = time - rows["time"]
     mean, covariance, before = (_columns(rows[name]) for name in ("mean", "covariance", "weights"))
@@ -179,7 +184,9 @@ def update(rows: Rows, time: Floats, place: Floats, error: Floats, blur: Floats)
     yardstick, _ = _inverted(_weighed(weights, spread)[:, :, None])
     innovation[:, _STEADY - 1] = _weighed(weights, innovation)
     agile_miss, steady_miss = _squared(innovation[:, _STEADY - 1 :], yardstick)
-    trust = np.minimum(rows["trust"] + (agile_miss - steady_miss) / 2 + _CALM * (1 - agility), _TRUST)
+    drift = np.where(rows["trust"] < _FULL_TRUST, DRIFT_M, drift_m)
+    granted = _CALM * (1 - agility) + drift**2 / 4 * (yardstick[0, 0, 0] + yardstick[1, 1, 0])
+    trust = np.minimum(rows["trust"] + (agile_miss - steady_miss) / 2 + granted, _TRUST)
 
     weights *= _density(distance, determinant[_MODES])
     weights /= weights.sum(0)

@@ -19,14 +19,15 @@ FIX_LIFE_S = 15.0
 _NODES = 128
 _LEAST_INTERVAL_S = 0.8  # Faster fixes share their errors, and add nothing but work.
 _WAY_LIFE_S = 1.5
-_SETTLING_S = 20.0  # For so long, a fix revises her way from the first one on.
-_SURE = 0.22  # m/s. The error of a velocity that is good enough to go by.
+_SETTLING_S = 40.0  # For so long, a fix revises her way from the first one on.
+_SURE = 0.15  # m/s. Her speed is known sooner if her receiver gives it, and leaves no greater error.
+_TOGETHER_S = 5.0  # Tracks that began no longer before her fixes are known no better than she is.
 _SURPRISE = 3.5  # Standard deviations, beyond which a fix waits for the next.
 _FROZEN, _LIVELY = 1.5, 3  # Above so many m/s, after so many new fixes, one that repeats is an old one.
 _STRIDE_M, _RAREST_S = 5.0, 11.0  # So it is after such a step, until a slow receiver would have a new one.
 _UNDER_WAY, _STOPPED = 0.5, 0.25  # m/s. She is under way from when she is surely above the first,
 _SURELY, _AWAY_M = 2.5, 50.0  # by so many standard deviations, and for good once she has come so far.
-_STIRRING = 1.3  # m/s, which is more than a fixed site's first fixes seem to make.
+_STIRRING, _STIRRING_S = 1.3, 10.0  # m/s, which is more than a fixed site's fixes of so long seem to make.
 _TURN, _TURN_S = 4.0, 10.0  # Degrees of heading within so long that show a turn, if her course follows.
 
 # The fixes' jumps. A small one is followed at once, and another when it has held. A large one may be the end
@@ -63,6 +64,8 @@ class Path:
         self._news = 0  # Fixes in a row that differ from the last.
         self._stride_m = 0.0  # Between the last two.
         self._speed_error = math.inf
+        self._settled = False  # Her velocity is good enough to go by.
+        self._first_nodes: list[Node] = []
         self._anchor: tuple[Position, complex] | None = None  # One point, on the earth and on the plane.
         self._last: tuple[Position, Fix] | None = None
         self._way: tuple[float, complex] = -math.inf, 0j
@@ -82,10 +85,9 @@ class Path:
 
     def sure(self, since: float) -> bool:
         """Whether her velocity is known as well as that of tracks which began then, or better."""
-        age_s = self.time - self._began
-        if self._began - since < _SETTLING_S / 4:
-            return age_s > 0
-        return self._speed_error < _SURE or age_s > _SETTLING_S
+        if self._began - since < _TOGETHER_S:
+            return self.time > self._began
+        return self._settled
 
     @property
     def turning(self) -> bool:
@@ -108,7 +110,7 @@ class Path:
         self._way = time, 1j * speed * clockwise(course + self.north)
 
     def add(self, time: float, position: Position, timed: bool = False) -> None:
-        """Take a fix. Unless it is `timed`, it may be up to a second older than `time`."""
+        """Take a fix. Unless it is `timed`, it may be up to two seconds older than `time`."""
         way = self._way[1] if abs(time - self._way[0]) < _WAY_LIFE_S else None
         if self._last is None:
             self._home, self.first = position, time
@@ -126,13 +128,15 @@ class Path:
         self.still &= same and not way
         if self._home and not self.still:
             age_s = time - self._began
-            self.stirring = age_s < _SETTLING_S / 2 and abs(_step(self._home, position)) > _STIRRING * age_s
+            self.stirring = age_s < _STIRRING_S and abs(_step(self._home, position)) > _STIRRING * age_s
         if dt > self.life_s:
             self._begin(time, position, way)
             return
         place = self._place_of(position)
         self._stride_m = abs(place - last.place)
         self._errors.add(dt, place - last.place, way)
+        if not timed:
+            self._errors.add_age(place - last.place, dt, self._nodes[-1].velocity)
         fix = Fix(
             time=time,
             place=place,
@@ -203,14 +207,19 @@ class Path:
         fix = Fix(time=time, place=self._nodes[-1].place, variance=self._errors.variance(0, True), way=way)
         self._guesses, self._last, self._anchor = reckoning.begin(fix), (position, fix), (position, fix.place)
         self._began, self._jump_began = time, math.inf
-        self._pending = self.disputed = False
+        self._pending = self.disputed = self._settled = False
+        self._first_nodes = []
         self.still &= not way
         self._publish(self._guesses[0])
 
     def _publish(self, best: Guess) -> None:
+        assert self._last
         self.time, self._speed_error = best.last.time, math.sqrt(best.spread.velocity)
-        if best.plain and self.time - self._began < _SETTLING_S:
-            self._nodes = deque([best.last], maxlen=_NODES)
+        settling, steered = self.time - self._began < _SETTLING_S, self._last[1].way is not None
+        self._settled |= not settling or (steered and self._speed_error < _SURE)
+        if best.plain and settling:
+            self._first_nodes.append(best.last)
+            self._nodes = deque([best.last if steered else _straightened(self._first_nodes)], maxlen=_NODES)
             self.revisions += not self.still
         else:
             while self._nodes and self._nodes[-1].time >= best.trail[0].time:
@@ -243,6 +252,15 @@ class Path:
         self._guesses = [guess._replace(bias=guess.bias - best.bias) for guess in self._guesses]
         if self._home and abs(best.last.place) > _AWAY_M and abs(_step(self._home, position)) > _AWAY_M:
             self._home, self.under_way = None, True
+
+
+def _straightened(nodes: list[Node]) -> Node:
+    """The last, with the velocity of a line through all. The filter's own follows the fixes' wander."""
+    if len(nodes) < 3:
+        return nodes[-1]
+    times, places, _ = np.array(nodes).T
+    times = times.real - times.real.mean()
+    return nodes[-1]._replace(velocity=complex(times @ (places - places[0]) / (times @ times)))
 
 
 def _step(start: Position, end: Position) -> complex:

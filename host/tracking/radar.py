@@ -223,6 +223,7 @@ class TrackedRadar:
             self._reporter.lines.doubt_place()
         if sailing := frame.sailing:
             plots["place"] += frame.own(plots["time"])[0]
+        self._table.drift_m = motion.SAILING_DRIFT_M if sailing else motion.DRIFT_M
         news, self._open = self._table.step(plots, until, period_s)
         if sailing:
             self._open["place"] -= frame.own(self._open["time"])[0]

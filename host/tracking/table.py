@@ -54,6 +54,7 @@ class Table:
         """`barred` says of times and places whether no track may begin there."""
         self._room: Rows = np.zeros(0, TRACK)
         self.rows = self._room[:0]
+        self.drift_m = motion.DRIFT_M
         self._numbers = numbers
         self._barred = barred
         self._extents = extent.Extents()
@@ -191,7 +192,7 @@ class Table:
         """Returns which of the plots are still taken for false ones."""
         rows, time = self.rows.take(claims.tracks), plots["time"].copy()
         dt = np.maximum(time - rows["time"], _LEAST_STEP_S)
-        motion.update(rows, time, claims.places, plots["error"], claims.blur)
+        motion.update(rows, time, claims.places, plots["error"], claims.blur, self.drift_m)
         dismissed = (rows["number"] == 0) & (rows["motion"] == motion.FIXED)
         verdict.judge(rows, plots, dt)
         # What was cancelled as a buoy may have been a ship at anchor.

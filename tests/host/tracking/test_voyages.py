@@ -49,6 +49,22 @@ def test_the_campaign(seed):
     assert voyages.faults(voyage, sailed(voyage).states) == []
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(3097, id="fixes that wander are no manoeuvre of the targets"),
+        pytest.param(295, id="nor is a jump too small to tell"),
+        pytest.param(3103, id="nor are three stray plots"),
+        pytest.param(90, id="a slow gyro steps while she yaws"),
+        pytest.param(273, id="the markers gain a whole fix of a slow receiver"),
+        pytest.param(280, id="fixes that wander come back without her course and speed"),
+    ],
+)
+def test_the_campaign_s_hardest_voyages(seed):
+    voyage = voyages.drawn(seed)
+    assert voyages.faults(voyage, sailed(voyage).states) == []
+
+
 def test_the_campaign_s_judge_finds_each_kind_of_fault():
     voyage = Voyage(seconds=80, heading_s=1)
     wrong = [
@@ -221,7 +237,7 @@ def test_a_step_of_the_gyro_turns_north_and_costs_no_track(heading_s):
     ],
 )
 def test_without_the_position_nothing_is_over_the_ground(nmea, gnss, seen, tmp_path):
-    voyage = Voyage(seconds=110, heading_s=1, bearings="true", nmea=nmea, gnss=gnss)
+    voyage = Voyage(seconds=110 if nmea else 140, heading_s=1, bearings="true", nmea=nmea, gnss=gnss)
     log = sailed(voyage, [Lookout])
     assert voyages.faults(voyage, log.states) == [] and len(sea.numbers(log.states)) == 3
     assert (
