@@ -63,6 +63,11 @@ class Lookout(Part):
     def _losses(self, radar: WatchedRadar) -> Iterator[Cause]:
         if (state := self._station.tracker.state_of(radar.identity)) is None:
             return
+        if state.wasted_s > self._limit_s(radar) / 2:
+            text = (
+                f"Radar {radar} sends plots whose times do not fit its north markers, so nothing is tracked."
+            )
+            yield Cause(Kind.RADAR_SILENT, text, radar.key)
         for kind, thing, trust, seen in (
             (Kind.HEADING_LOST, "heading", state.heading_trust, state.heading_doubt),
             (Kind.POSITION_LOST, "position", state.position_trust, state.position_doubt),

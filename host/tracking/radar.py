@@ -23,7 +23,7 @@ from literadar.host.tracking.ownship import FIX_LIFE_S
 from literadar.host.tracking.reports import Reporter
 from literadar.host.tracking.state import Bearings, Pose, RadarState, TrackState
 from literadar.host.tracking.table import Table, joined
-from literadar.host.tracking.timing import LATEST, Clock, Stamped
+from literadar.host.tracking.timing import LATEST, Clock, Stamped, Waste
 from literadar.host.tracking.waiting import LOOKAHEAD, MAX_WAITING, Waiting  # noqa: F401
 
 # In turns. A step costs much the same however long it is, but no ship may be passed twice within one.
@@ -48,6 +48,7 @@ class TrackedRadar:
         self.navigator = Navigator(self.clock, site)
         self._numbers, self._limits, self._warn = numbers, limits, warn
         self._waiting = Waiting()
+        self._waste, self._plot_time = Waste(), -math.inf
         self._beam = Beam()
         self._frame = Frame(self.navigator)
         self._table = Table(numbers, self._barred)
@@ -140,13 +141,14 @@ class TrackedRadar:
             under_way=frame.afloat,
             over_ground=frame.on_chart and position is not None,
             why_relative=frame.why_relative,
+            wasted_s=self._waste.seconds,
         )
 
     def _take(self, placed: list[tuple[float, Stamped]]) -> list[TrackState]:
         now, waiting, period_s = self.clock.now, self._waiting, self._beam.known_s
         for time, message in placed:
             if isinstance(message, Plot):
-                self.has_plots = True
+                self.has_plots, self._plot_time = True, now
                 waiting.add(time, message, now, period_s or self.period_s)
             else:
                 self._take_crossing(time, message)
@@ -174,6 +176,7 @@ class TrackedRadar:
 
     def _take_crossing(self, time: float, message: Crossing) -> None:
         self._beam.cross(time, message)
+        self._waste.note(self.clock.now, self.clock.strays, self._plot_time)
         self.navigator.path.life_s = max(FIX_LIFE_S, (LATEST + 2) * self.period_s)
         self.navigator.mark(time, message.position)
         if message.overload:

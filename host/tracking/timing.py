@@ -24,6 +24,7 @@ _MOST_DOUBTED = 50_000
 _PROMPT_S = 3.0  # The promptest message of so long ties the radar's time to the computer's.
 _PACE = 0.3  # Arrivals keep pace with the stamps if they take as long, but for this share.
 _GAP_SLACK_S = 0.5
+_WASTE_PAUSE_S = 30.0
 
 
 def _difference(later: float, earlier: float) -> float:
@@ -145,6 +146,26 @@ class Clock:
     def _dismiss(self) -> None:
         self.strays += sum(isinstance(message, Plot) for _, message in self._doubted)
         self._doubted.clear()
+
+
+class Waste:
+    """For how long plots have come of which none could be used."""
+
+    def __init__(self) -> None:
+        self._unused = 0
+        self._first = self._last = -math.inf
+
+    def note(self, now: float, unused: int, used_at: float) -> None:
+        """`unused` counts all so far, and `used_at` is the time of the last plot that was taken."""
+        if unused > self._unused:
+            self._first = now if self._first <= used_at or now - self._last > _WASTE_PAUSE_S else self._first
+            self._unused, self._last = unused, now
+        elif used_at >= self._first or now - self._last > _WASTE_PAUSE_S:
+            self._first = self._last = -math.inf
+
+    @property
+    def seconds(self) -> float:
+        return self._last - self._first if self._last > -math.inf else 0.0
 
 
 def returns(plots: Floats, shortest_s: float) -> Floats:

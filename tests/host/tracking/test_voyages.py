@@ -7,7 +7,7 @@ from dataclasses import replace
 import dpkt
 import pytest
 
-from literadar.host.messages import Datagram, North, Summary
+from literadar.host.messages import Datagram, North, Plot, Summary
 from literadar.host.outputs.asterix import Unfit, cat048, cat062
 from literadar.host.outputs.text import as_json, as_row
 from literadar.host.outputs.ttm import ttm, why_relative
@@ -247,6 +247,26 @@ def test_without_the_position_nothing_is_over_the_ground(nmea, gnss, seen, tmp_p
     assert adrift and all(s.lat is None and s.speed_kn == s.relative_speed_kn for s in adrift)
     assert all(decoded(encode(adrift[0]), tmp_path).speed_kn is None for encode in (cat048, cat062))
     assert_over_the_ground(voyage, log)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "slip", "alarm"),
+    [(20, 40, -60, True), (3, 40, 3600, True), (20, 22.5, 3600, False)],
+    ids=["late", "early before there are tracks", "one turn of strays"],
+)
+def test_plots_whose_times_cannot_be_used_raise_an_alarm(first, last, slip, alarm):
+    def stamped(message):
+        slips = isinstance(message, Plot) and first <= sea.time_of(message) < last
+        return replace(message, time_of_day=message.time_of_day + slip) if slips else message
+
+    log = sail(map(stamped, traffic(Voyage(seconds=60, bearings="true", nmea=False))), parts=[Lookout])
+    assert changes(log) == ["radar_silent raised", "radar_silent cleared"] * alarm
+    if alarm:
+        assert "do not fit its north markers" in log.events[0].cause.text
+        assert (
+            first < log.events[0].utc - voyages.EPOCH <= first + 10
+            and last < log.events[1].utc - voyages.EPOCH
+        )
 
 
 def test_her_berth_in_place_of_a_fix_is_no_position():
