@@ -19,7 +19,7 @@ _FIRST_ERROR_M, _LEAST_ERROR_M = 2.0, 1.5  # I034/120 comes in steps of 2.4 m.
 _WANDER_M = 4.0  # Too slow for the fixes to show. It is allowed for if her course and speed can stand in.
 _AGE_ERROR = 0.35  # Of a fix that does not tell its time, in parts of the time between the receiver's fixes.
 _USUAL_S, _SLOW_S = 1.0, 2.0  # That time.
-_ASTRAY = 0.25  # How far a step may be from what a slow receiver's would be, in parts of the lag.
+_LEAST_LAG_M, _ASTRAY = 5.0, 0.35  # Her way in the longer, and how far from that a skip may be, in parts.
 _ASSUMED, _STRAY = 4, 6.0  # The weight of the first error, and the most variances that a fix can show.
 _MOST_WAY_ERROR = 0.6  # m/s, beyond what the fixes' scatter explains.
 
@@ -75,16 +75,11 @@ class Errors:
             most = _STRAY * max(self._variance, _LEAST_ERROR_M**2)
             self._weight = min(self._weight + 1, _REMEMBERED)
             self._variance += (min(sample, most) - self._variance) / self._weight
+            if self._skips_a_fix():
+                self._interval_s = _SLOW_S
         if way is not None:
             self._way_errors.append((way + (way if self._way is None else self._way)) / 2 - step / dt)
         self._way = way
-
-    def add_age(self, step: complex, dt: float, velocity: complex) -> None:
-        """Markers that outpace or trail a slow receiver now and then gain or lose a whole fix."""
-        lag = velocity * _SLOW_S
-        miss = step - velocity * dt
-        if min(abs(miss - lag), abs(miss + lag)) < _ASTRAY * abs(lag):
-            self._interval_s = _SLOW_S
 
     def variance(self, speed: float, timed: bool) -> float:
         least = _WANDER_M if self._way is not None and self.way_is_sound else _LEAST_ERROR_M
@@ -97,3 +92,9 @@ class Errors:
         error = complex(statistics.median(e.real for e in errors), statistics.median(e.imag for e in errors))
         scatter = math.sqrt(self._variance) / self._steps[-1][0] if self._steps else 0
         return abs(error) < _MOST_WAY_ERROR + scatter
+
+    def _skips_a_fix(self) -> bool:
+        """Markers that outpace or trail a slow receiver now and then gain or lose a whole fix."""
+        (early_s, early), (late_s, late) = self._steps
+        lag, miss = (early + late) / (early_s + late_s) * _SLOW_S, late - early * late_s / early_s
+        return abs(lag) > _LEAST_LAG_M and min(abs(miss - lag), abs(miss + lag)) < _ASTRAY * abs(lag)

@@ -135,8 +135,6 @@ class Path:
         place = self._place_of(position)
         self._stride_m = abs(place - last.place)
         self._errors.add(dt, place - last.place, way)
-        if not timed:
-            self._errors.add_age(place - last.place, dt, self._nodes[-1].velocity)
         fix = Fix(
             time=time,
             place=place,

@@ -57,6 +57,7 @@ def test_the_campaign(seed):
         pytest.param(3103, id="nor are three stray plots"),
         pytest.param(90, id="a slow gyro steps while she yaws"),
         pytest.param(273, id="the markers gain a whole fix of a slow receiver"),
+        pytest.param(5296, id="and do so in their first steps"),
         pytest.param(280, id="fixes that wander come back without her course and speed"),
     ],
 )
