@@ -4,6 +4,7 @@ import struct
 from dataclasses import dataclass
 from decimal import Decimal
 from ipaddress import IPv4Address
+from typing import ClassVar
 
 STANDARD_RATES_HZ = (16_666_667, 20_000_000, 40_000_000, 65_000_000)
 QUARTER_SCALE = "a quarter of full scale"  # A default in codes, which each build works out for its ADC.
@@ -123,28 +124,21 @@ class SecondPort(Number):
 
     least: float = 1
     greatest: float = 65_535
+    zero: ClassVar[str] = "dest_port"
 
     @property
     def allowed(self) -> str:
-        return f"{super().allowed}, or dest_port"
+        return f"{super().allowed}, or {self.zero}"
 
     def encode(self, value: str) -> int:
-        return 0 if value == "dest_port" else super().encode(value)
+        return 0 if value == self.zero else super().encode(value)
 
 
 @dataclass(frozen=True)
-class PortOrOff(Number):
+class PortOrOff(SecondPort):
     """A UDP port, or 0 for none."""
 
-    least: float = 1
-    greatest: float = 65_535
-
-    @property
-    def allowed(self) -> str:
-        return f"{super().allowed}, or off"
-
-    def encode(self, value: str) -> int:
-        return 0 if value == "off" else super().encode(value)
+    zero: ClassVar[str] = "off"
 
 
 @dataclass(frozen=True)
