@@ -10,6 +10,7 @@ import pytest
 
 UNSHARE = ["unshare", "--map-root-user", "--net"]
 INSIDE = "LITERADAR_TEST_NAMESPACE"
+PACKAGES = ("compat", "cores", "firmware", "host", "sim", "soc", "targets")
 QUICK = ("host", "firmware")
 
 
@@ -38,8 +39,9 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "simulator: a host's or firmware's test that needs a simulator")
     gc.set_threshold(100_000)  # Migen makes many objects, and frees few.
     if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
-        # Or each command that a test starts would compile the host tools anew.
-        compileall.compile_dir(config.rootpath / "host", quiet=2)
+        # Or each command that a test starts would compile the source anew.
+        for package in PACKAGES:
+            compileall.compile_dir(config.rootpath / package, quiet=2)
 
 
 @pytest.hookimpl(tryfirst=True)

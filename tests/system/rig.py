@@ -109,13 +109,19 @@ class Rig(Simulation):
         self.frames = []
         self._console = bytearray()
         self._records = []
+        self._status = None, {}
         self.on_console = self._console.extend
         self.on_frame = self._hear
         self.boot()
         self.banner = self.transcript
         if profile:
             self.require(f"profile {profile}")
-        self.set(**settings)
+        if len(settings) > 2:  # The firmware takes twice as long to apply them one by one.
+            self.require("begin")
+            self.set(**settings)
+            self.require("commit")
+        else:
+            self.set(**settings)
 
     @property
     def transcript(self):
@@ -129,7 +135,11 @@ class Rig(Simulation):
         return self.require(f"get {key}").values[key]
 
     def status(self):
-        return self.require("status").values
+        """It takes 2 ms to print, so it is asked again only if the simulation has gone on since."""
+        if self._status[0] != self.uptime_ns:
+            values = self.require("status").values
+            self._status = self.uptime_ns, values
+        return self._status[1]
 
     @property
     def counts(self):

@@ -38,9 +38,7 @@ def test_no_radial_is_lost_and_none_is_a_fifth_of_a_step_off(kind):
     assert not audit.lost and len(audit.sent) > 75
     assert audit.worst_error_deg < 360 / 40 / (5 if "uneven" in kind else 50)
     assert rig.status()["alarms"] == "none"
-    assert [rig.counts[name] for name in ("pulses_ignored", "headings_ignored", "bearings_bridged")] == [
-        0
-    ] * 3
+    assert not any(rig.counts[name] for name in ("pulses_ignored", "headings_ignored", "bearings_bridged"))
 
 
 @pytest.mark.parametrize("combine", [1, 4])

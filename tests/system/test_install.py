@@ -12,17 +12,17 @@ import numpy as np
 from PIL import Image
 
 from literadar.sim.world.harbour import harbour
-from tests.conftest import UNSHARE
+from tests.conftest import PACKAGES, UNSHARE
+from tests.system.demo import check_tracks
 from tests.system.launch import ROOT, read_capture
 from tests.system.rig import Rig
 
 NOT_SOURCE = shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__")
-PACKAGES = ("compat", "cores", "firmware", "host", "sim", "soc", "targets")
 GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
 
 
 def call(*command, cwd):
-    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     done = subprocess.run([*map(str, command)], cwd=cwd, env=clean, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout + done.stderr
@@ -46,9 +46,9 @@ def try_out(tools, folder, video, board, *demo_flags):
 
 
 def try_tracks(tools, folder):
-    said = call(tools / "literadar", "demo", "--tracks", "--turns", 6, "--output-dir", "tracks", cwd=folder)
-    assert "Generating" not in said and "Time-lapse" in said and said.count("confirmed") >= 10
-    assert (folder / "tracks/ppi.png").exists()
+    said = call(tools / "literadar", "demo", "--tracks", "--output-dir", "tracks", cwd=folder)
+    assert "Generating" not in said
+    check_tracks(folder / "tracks", said)
 
 
 def try_station(tools, folder):
