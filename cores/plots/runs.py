@@ -122,19 +122,21 @@ class RunFinder(LiteXModule):
 
         # Third: add up each run, which is written on the cycle after the cell that ends it.
         run, total = runs.sink, sums.sink
-        in_run, ends, ends_radial, beyond = Signal(), Signal(), Signal(), Signal(POSITION_BITS)
+        ends, ends_radial, beyond = Signal(), Signal(), Signal(POSITION_BITS)
+        # Not the opposite: Yosys adds the moments in a DSP48, and takes a high select for "begin anew".
+        between = Signal(reset=1)
         self.sync += [
-            ends.eq(valid & (last | (in_run & ~hit))),
+            ends.eq(valid & (last | (~between & ~hit))),
             ends_radial.eq(last),
-            run.empty.eq(~in_run & ~hit),
-            If(valid, in_run.eq(hit & ~last)),
+            run.empty.eq(between & ~hit),
+            If(valid, between.eq(~hit | last)),
             If(
                 hit,
-                If(~in_run, run.near.eq(position)),
+                If(between, run.near.eq(position)),
                 beyond.eq(position + 1),
-                total.weight.eq(Mux(in_run, total.weight, 0) + amplitude),
-                total.range_moment.eq(Mux(in_run, total.range_moment, 0) + moment),
-                If(~in_run | (amplitude > total.peak), total.peak.eq(amplitude)),
+                total.weight.eq(Mux(between, 0, total.weight) + amplitude),
+                total.range_moment.eq(Mux(between, 0, total.range_moment) + moment),
+                If(between | (amplitude > total.peak), total.peak.eq(amplitude)),
             ),
         ]
 
