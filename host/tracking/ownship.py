@@ -19,7 +19,8 @@ FIX_LIFE_S = 15.0
 _NODES = 128
 _LEAST_INTERVAL_S = 0.8  # Faster fixes share their errors, and add nothing but work.
 _WAY_LIFE_S = 1.5
-_SETTLING_S = 40.0  # For so long, a fix revises her way from the first one on.
+# For so long, a fix revises her way from the first one on. After a loss, old tracks need her speed exactly.
+_FIRST_SETTLING_S, _SETTLING_S = 20.0, 40.0
 _SURE = 0.15  # m/s. Her speed is known sooner if her receiver gives it, and leaves no greater error.
 _TOGETHER_S = 5.0  # Tracks that began no longer before her fixes are known no better than she is.
 _SURPRISE = 3.5  # Standard deviations, beyond which a fix waits for the next.
@@ -213,9 +214,9 @@ class Path:
     def _publish(self, best: Guess) -> None:
         assert self._last
         self.time, self._speed_error = best.last.time, math.sqrt(best.spread.velocity)
-        settling, steered = self.time - self._began < _SETTLING_S, self._last[1].way is not None
-        self._settled |= not settling or (steered and self._speed_error < _SURE)
-        if best.plain and settling:
+        age_s, steered = self.time - self._began, self._last[1].way is not None
+        self._settled |= age_s >= _SETTLING_S or (steered and self._speed_error < _SURE)
+        if best.plain and age_s < (_FIRST_SETTLING_S if self._began == self.first else _SETTLING_S):
             self._first_nodes.append(best.last)
             self._nodes = deque([best.last if steered else _straightened(self._first_nodes)], maxlen=_NODES)
             self.revisions += not self.still
