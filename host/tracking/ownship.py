@@ -34,6 +34,7 @@ _TURN, _TURN_S = 4.0, 10.0  # Degrees of heading within so long that show a turn
 # The fixes' jumps. A small one is followed at once, and another when it has held. A large one may be the end
 # of an error as well as its beginning, so until it has held for longer her position is not known.
 _SMALL_M, _LARGE_M = 20.0, 200.0
+_LEAST_SLIP_M = 5.0
 _HELD_S, _LONG_HELD_S, _DOUBT_S = 10.0, 40.0, 60.0
 
 
@@ -149,6 +150,7 @@ class Path:
         )
         self._last = position, fix
         if not self._pending:
+            self._join_on()
             self._publish(self._guesses[0])
             self._tie(position, fix)
 
@@ -210,6 +212,13 @@ class Path:
         self._first_nodes = []
         self.still &= not way
         self._publish(self._guesses[0])
+
+    def _join_on(self) -> None:
+        """An explanation that wins late has had her elsewhere all along. Her way must not leap to it."""
+        first = self._guesses[0].trail[0]
+        known = next((node for node in reversed(self._nodes) if node.time <= first.time), None)
+        if known and known.time == first.time and abs(slip := first.place - known.place) > _LEAST_SLIP_M:
+            self._guesses = [guess.moved(-slip) for guess in self._guesses]
 
     def _publish(self, best: Guess) -> None:
         assert self._last

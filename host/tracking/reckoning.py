@@ -96,6 +96,11 @@ class Guess(NamedTuple):
     def last(self) -> Node:
         return self.trail[-1]
 
+    def moved(self, by: complex) -> "Guess":
+        """It explains the same fixes."""
+        trail = tuple(node._replace(place=node.place + by) for node in self.trail)
+        return self._replace(trail=trail, bias=self.bias - by)
+
 
 def begin(fix: Fix) -> list[Guess]:
     spread = Spread(fix.variance, 0, (_FIRST_SPEED if fix.way is None else _WAY_ERROR) ** 2)
