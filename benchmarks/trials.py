@@ -6,6 +6,7 @@ Places are complex: metres north of the radar, plus i times metres east.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -152,10 +153,21 @@ class Score(NamedTuple):
     unexplained: int  # The rest that do so, some of which are boats without AIS.
 
 
+class Fate(IntEnum):
+    """Of one ship in one turn."""
+
+    UNCOUNTED, NO_TRACK, NO_VECTOR, WRONG_VECTOR, HELD = range(5)
+
+
 def score(trial: Trial, states: Iterable[TrackState]) -> Score:
+    return judge(trial, states)[0]
+
+
+def judge(trial: Trial, states: Iterable[TrackState]) -> tuple[Score, NDArray]:
+    """With each `Fate`, by ship and turn."""
     times, places, velocities, counts = map(np.array, zip(*trial.ships, strict=True))
     counts[:, : trial.first_turn] = False
-    held, ships, lives = np.zeros_like(counts), np.arange(len(counts)), defaultdict(list)
+    fates, ships, lives = np.full(counts.shape, Fate.NO_TRACK), np.arange(len(counts)), defaultdict(list)
     for state in states:
         time, place = state.time_of_day - START_S, polar(state.range_m, state.bearing)
         if state.status is Status.CONFIRMED and trial.first_turn <= time / trial.period_s < len(trial.video):
@@ -163,14 +175,17 @@ def score(trial: Trial, states: Iterable[TrackState]) -> Score:
             velocity = velocities[then]
             near = np.abs(places[then] + velocity * (time - times[then]) - place) < trial.near_m
             error = np.abs(polar(state.speed_kn * KNOT, state.course) - velocity)
-            held[then] |= near & (error < np.maximum(2 * KNOT, 0.3 * np.abs(velocity)))
+            right = error < np.maximum(2 * KNOT, 0.3 * np.abs(velocity))
+            fate = np.where(right, Fate.HELD, Fate.WRONG_VECTOR if state.speed_kn else Fate.NO_VECTOR)
+            fates[then] = np.maximum(fates[then], near * fate)
             troubles = trial.fixed is None or state.speed_kn > 2 or CPA_ALARM in state.alarms
             lives[state.number].append(
                 (near.any(), troubles, trial.fixed is None or trial.at(trial.fixed, place))
             )
     shares = np.array([np.array(life).mean(0) for life in lives.values()]).reshape(-1, 3)
     on_fixed = shares[(shares[:, 0] < 0.5) & (shares[:, 1] > 0), 2] >= 0.5
-    return Score(float(held[counts].mean()), int(on_fixed.sum()), int((~on_fixed).sum()))
+    held = float(np.mean(fates[counts] == Fate.HELD))
+    return Score(held, int(on_fixed.sum()), int((~on_fixed).sum())), fates * counts
 
 
 def _widened(picture: NDArray[np.bool_], rows: int, cells: int) -> NDArray[np.bool_]:
