@@ -143,9 +143,7 @@ class RadarState:
     under_way: bool = False  # It is known to be on a ship.
     over_ground: bool = False  # Its tracks have places on the chart, and speeds over the ground.
     why_relative: str | None = None  # What was seen, unless they are over the ground with true bearings.
-    wasted_s: float = (
-        0.0  # For so long, the time of every plot has been too far from the markers' to be used.
-    )
+    wasted_s: float = 0.0  # For so long, no plot's time has fitted the markers'.
 
 
 def urgency(state: TrackState) -> tuple[int, float]:
