@@ -38,7 +38,7 @@ class Ecpix5(Board):
         )
         trellis_args(parser)
         parser.set_defaults(yosys_nowidelut=True)  # Wide LUTs take more cells, and crowd the routes.
-        parser.set_defaults(nextpnr_seed=2)  # The one with which timing was shown.
+        parser.set_defaults(nextpnr_seed=2)  # Seed 1 gives a more crowded placement.
         return parser
 
     def check_toolchain(self, compiling: bool) -> None:
